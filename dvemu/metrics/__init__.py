@@ -1,0 +1,28 @@
+"""The metrics by name. Adding one takes a class and an entry in `METRICS`."""
+
+from dvemu import options
+from dvemu.errors import InputError, quote, suggest
+from dvemu.metrics.base import Array, Label, Metric, Value, Weight
+from dvemu.metrics.simple import Delay, Hops, Reliable, Shortest, Widest
+
+__all__ = ["METRICS", "Array", "Label", "Metric", "Value", "Weight", "make_metric", "metric_class"]
+
+METRICS: dict[str, type[Metric]] = {
+    metric.name: metric for metric in (Shortest, Hops, Delay, Widest, Reliable)
+}
+
+
+def metric_class(name: str) -> type[Metric]:
+    if (found := METRICS.get(options.key(name).replace("_", "-"))) is None:
+        raise InputError(f"there is no metric {quote(name)}", suggest(name, METRICS))
+    return found
+
+
+def make_metric(name: str, **given: object) -> Metric:
+    """
+    >>> make_metric("widest").name
+    'widest'
+    """
+    kind = metric_class(name)
+    parsed = {key: options.parse_option(kind, kind.name, key, v) for key, v in given.items()}
+    return options.build(kind, kind.name, parsed)

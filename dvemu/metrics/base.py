@@ -1,0 +1,150 @@
+"""What every metric is: how a link extends a route, and which of two routes is better.
+
+Inside the program a route has a *weight*, and the lower weight is always the better one, so
+that `<`, `min` and heaps serve every metric. `Metric.value` turns a weight into what users see.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dvemu import units
+from dvemu.errors import InputError
+from dvemu.network import Link, Network
+
+Weight = Any  # a float, or a Label where one number is not enough
+Array = NDArray[Any]
+Value = float | list[float] | None
+TOLERANCE = 1e-9  # Sums of the same floats in another order differ by far less.
+
+
+@dataclass(frozen=True)
+class Metric(ABC):
+    """Routes grow backwards from their destination, as they do in a distance-vector protocol."""
+
+    name: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]]  # the link attributes that it reads
+    summed: ClassVar[bool] = False  # whether the value is a plain sum, and equal to the weight
+    own: ClassVar[Weight]  # a router's route to itself
+    unreachable: ClassVar[Weight]
+    dtype: ClassVar[type]  # of an array of weights or lengths
+
+    @property
+    def isotonic(self) -> bool:
+        """Whether the better of two routes stays at least as good when a link extends both."""
+        return True
+
+    @abstractmethod
+    def extend(self, link: Link, weight: Weight) -> Weight:
+        """The weight of crossing `link` and then following a route of this weight."""
+
+    @abstractmethod
+    def length(self, links: Sequence[Link]) -> Any:
+        """Some parallel links, or none, as one element of the `lengths` of `extend_all`."""
+
+    @abstractmethod
+    def extend_all(self, lengths: Any, weights: Array) -> Array:
+        """`extend` over arrays, with NumPy's broadcasting."""
+
+    @abstractmethod
+    def same(self, ours: Any, theirs: Any) -> Array:
+        """Where two weights, or two arrays of them, are equally good, rounding apart."""
+
+    @abstractmethod
+    def value(self, weight: Weight) -> Value:
+        """A weight as users and JSON know it. Unreachable is None."""
+
+    def show(self, weight: Weight) -> str:
+        """A weight as text, with its unit."""
+        value = self.value(weight)
+        return "∞" if value is None else self.show_value(value)
+
+    def show_value(self, value: Any) -> str:
+        return units.show_number(value)
+
+    def weigh(self, links: Sequence[Link]) -> Weight:
+        """The weight of a path."""
+        weight = self.own
+        for link in reversed(links):
+            weight = self.extend(link, weight)
+        return weight
+
+    def filled(self, shape: int | tuple[int, ...]) -> Array:
+        """An array of weights, all unreachable."""
+        return np.full(shape, self.unreachable, self.dtype)
+
+    def check(self, network: Network) -> None:
+        """Refuse a network that this metric cannot measure."""
+        for link in network.links:
+            for attribute in self.needs:
+                if getattr(link, attribute) is None:
+                    problem = f"the metric {self.name} needs `{attribute}` on link {link}"
+                    raise InputError(problem, _MISSING[attribute], link.place)
+            if link.cost < 0 and "cost" in self.needs:
+                refuse_negative_cost(f"link {link}", link.place)
+
+
+def refuse_negative_cost(subject: str, place: str) -> None:
+    hint = "Use 0 or more; only `dvemu path --algorithm bellman-ford` takes negative costs."
+    raise InputError(f"{subject} has a negative cost", hint, place)
+
+
+_MISSING = {
+    "bandwidth": "Give every link one, like {from: A, to: B, bandwidth: 100Mbps}, "
+    "or set --default-bandwidth.",
+    "delay": "Give every link one, like {from: A, to: B, delay: 5ms}, or set --default-delay.",
+    "units": 'Give every link its free units, like {from: A, to: B, units: "0-3,8"}.',
+}
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Label:
+    """The weight of a route that takes several numbers to describe."""
+
+    rank: tuple[float, ...]  # how good it is, the weightiest criterion first
+    state: tuple[float, ...] = ()  # whatever else it takes to extend it
+
+
+@dataclass(frozen=True)
+class CompoundMetric(Metric):
+    """A metric whose weights are Labels. Its arrays hold Python objects."""
+
+    unreachable = Label((math.inf,))
+    dtype = object
+
+    @abstractmethod
+    def extend_label(self, link: Link, label: Label) -> Label:
+        """`extend`, for a route that exists."""
+
+    @abstractmethod
+    def label_value(self, label: Label) -> Value:
+        """`value`, for a route that exists."""
+
+    def extend(self, link: Link, weight: Weight) -> Weight:
+        return weight if weight == self.unreachable else self.extend_label(link, weight)
+
+    def value(self, weight: Weight) -> Value:
+        return None if weight == self.unreachable else self.label_value(weight)
+
+    def length(self, links: Sequence[Link]) -> Any:
+        # Which parallel link is best depends on the route, so all are kept. NumPy would
+        # unpack a tuple, but holds a set as one element.
+        return frozenset(links)
+
+    def extend_all(self, lengths: Any, weights: Array) -> Array:
+        def best(links: frozenset[Link], weight: Label) -> Weight:
+            return min((self.extend(link, weight) for link in links), default=self.unreachable)
+
+        return np.asarray(np.frompyfunc(best, 2, 1)(lengths, weights))
+
+    def same(self, ours: Any, theirs: Any) -> Array:
+        def close(one: Label, other: Label) -> bool:
+            pairs = zip(one.rank, other.rank, strict=False)
+            return all(math.isclose(a, b, rel_tol=TOLERANCE) for a, b in pairs)
+
+        return np.asarray(np.frompyfunc(close, 2, 1)(ours, theirs), dtype=bool)

@@ -1,0 +1,116 @@
+"""The metrics that one number describes."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dvemu import units
+from dvemu.metrics.base import TOLERANCE, Array, Metric, Value
+from dvemu.network import Link
+
+
+@dataclass(frozen=True)
+class SimpleMetric(Metric):
+    """Weights are floats. Unless a subclass says otherwise, they add up along a path."""
+
+    own = 0.0
+    unreachable = math.inf
+    dtype = float
+
+    @abstractmethod
+    def link_length(self, link: Link) -> float:
+        """The weight of a path that is only this link."""
+
+    def length(self, links: Sequence[Link]) -> float:
+        return min(map(self.link_length, links), default=math.inf)
+
+    def extend(self, link: Link, weight: float) -> float:
+        return self.link_length(link) + weight
+
+    def extend_all(self, lengths: Any, weights: Array) -> Array:
+        total: Array = lengths + weights
+        return total
+
+    def same(self, ours: Any, theirs: Any) -> Array:
+        return np.asarray(np.isclose(ours, theirs, rtol=TOLERANCE, atol=0))
+
+    def value(self, weight: float) -> Value:
+        return None if math.isinf(weight) else units.tidy(weight)
+
+
+@dataclass(frozen=True)
+class Shortest(SimpleMetric):
+    """The least sum of `cost`."""
+
+    name, needs, summed = "shortest", ("cost",), True
+
+    def link_length(self, link: Link) -> float:
+        return link.cost
+
+
+@dataclass(frozen=True)
+class Hops(SimpleMetric):
+    """The fewest links."""
+
+    name, needs, summed = "hops", (), True
+
+    def link_length(self, link: Link) -> float:
+        return 1.0
+
+
+@dataclass(frozen=True)
+class Delay(SimpleMetric):
+    """The least sum of `delay`."""
+
+    name, needs, summed = "delay", ("delay",), True
+
+    def link_length(self, link: Link) -> float:
+        return math.inf if link.delay is None else link.delay
+
+    def show_value(self, value: float) -> str:
+        return units.show_seconds(value)
+
+
+@dataclass(frozen=True)
+class Reliable(SimpleMetric):
+    """The greatest chance of delivery. Its negative logarithm is a sum, like a cost."""
+
+    name, needs = "reliable", ("loss",)
+
+    def link_length(self, link: Link) -> float:
+        return -math.log1p(-link.loss) if link.loss < 1 else math.inf
+
+    def value(self, weight: float) -> Value:
+        return None if math.isinf(weight) else units.tidy(math.exp(-weight))
+
+
+@dataclass(frozen=True)
+class Widest(SimpleMetric):
+    """The greatest least `bandwidth`. The weight is the width negated, so that less is better."""
+
+    name, needs = "widest", ("bandwidth",)
+    own = -math.inf  # Were a router's own entry 0 wide, so would every route to it be.
+
+    def link_length(self, link: Link) -> float:
+        return math.inf if link.bandwidth is None else -link.bandwidth
+
+    def extend(self, link: Link, weight: float) -> float:
+        return max(self.link_length(link), weight)
+
+    def extend_all(self, lengths: Any, weights: Array) -> Array:
+        narrowest: Array = np.maximum(lengths, weights)
+        return narrowest
+
+    def value(self, weight: float) -> Value:
+        return None if math.isinf(weight) else units.tidy(-weight)
+
+    def show(self, weight: float) -> str:
+        # Among widths, ∞ would read as the best route of all.
+        return "none" if weight == math.inf else units.show_bandwidth(-weight)
+
+    def show_value(self, value: float) -> str:
+        return units.show_bandwidth(value)
