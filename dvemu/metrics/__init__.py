@@ -3,13 +3,21 @@
 from dvemu import options
 from dvemu.errors import InputError, quote, suggest
 from dvemu.metrics.base import Array, Label, Metric, Value, Weight
+from dvemu.metrics.constrained import Constrained
+from dvemu.metrics.quickest import Quickest
 from dvemu.metrics.simple import Delay, Hops, Reliable, Shortest, Widest
+from dvemu.metrics.spectrum import Spectrum
+from dvemu.metrics.width_and_cost import ShortestWidest, WidestShortest
 
 __all__ = ["METRICS", "Array", "Label", "Metric", "Value", "Weight", "make_metric", "metric_class"]
 
 METRICS: dict[str, type[Metric]] = {
-    metric.name: metric for metric in (Shortest, Hops, Delay, Widest, Reliable)
-}
+    metric.name: metric
+    for metric in (
+        Shortest, Hops, Delay, Widest, Reliable,
+        ShortestWidest, WidestShortest, Quickest, Spectrum, Constrained,
+    )
+}  # fmt: skip
 
 
 def metric_class(name: str) -> type[Metric]:

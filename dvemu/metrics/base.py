@@ -39,6 +39,11 @@ class Metric(ABC):
         """Whether the better of two routes stays at least as good when a link extends both."""
         return True
 
+    @property
+    def monotonic(self) -> bool:
+        """Whether a link never makes a route better. If one can, a detour may beat every path."""
+        return True
+
     @abstractmethod
     def extend(self, link: Link, weight: Weight) -> Weight:
         """The weight of crossing `link` and then following a route of this weight."""
@@ -66,6 +71,26 @@ class Metric(ABC):
 
     def show_value(self, value: Any) -> str:
         return units.show_number(value)
+
+    def details(self, weight: Weight) -> dict[str, int]:
+        """What JSON says of a route beyond its value."""
+        return {}
+
+    def limit(self, value: object) -> float:
+        """A value that a user wrote as a bound, as a weight or the first number of its rank."""
+        return units.number(value)
+
+    def extensions(self, link: Link, weight: Weight) -> list[Weight]:
+        """`extend`, for a search that keeps several routes: none, one, or each alternative."""
+        extended = self.extend(link, weight)
+        return [] if extended == self.unreachable else [extended]
+
+    def beats(self, one: Weight, other: Weight) -> bool:
+        """Whether `one` is at least as good as `other`, whatever links are put in front of both.
+
+        Equal weights beat each other. A metric that is not isotonic must ask for more than this.
+        """
+        return bool(one <= other)
 
     def weigh(self, links: Sequence[Link]) -> Weight:
         """The weight of a path."""
@@ -100,6 +125,21 @@ _MISSING = {
     "delay": "Give every link one, like {from: A, to: B, delay: 5ms}, or set --default-delay.",
     "units": 'Give every link its free units, like {from: A, to: B, units: "0-3,8"}.',
 }
+
+
+def add(one: float, other: float) -> float:
+    """A sum that ties where decimals do, for metrics in which a tie decides something.
+
+    >>> add(0.1, 0.2) == 0.3
+    True
+    """
+    total = float(one + other)
+    return total if total.is_integer() else float(f"{total:.15g}")
+
+
+def loosened(bound: float) -> float:
+    """A little more than `bound`, so that a sum that meets it exactly is below it."""
+    return math.nextafter(bound + abs(bound) * TOLERANCE, math.inf)
 
 
 @dataclass(frozen=True, order=True, slots=True)

@@ -74,6 +74,9 @@ class Delay(SimpleMetric):
     def show_value(self, value: float) -> str:
         return units.show_seconds(value)
 
+    def limit(self, value: object) -> float:
+        return units.seconds(value)
+
 
 @dataclass(frozen=True)
 class Reliable(SimpleMetric):
@@ -86,6 +89,10 @@ class Reliable(SimpleMetric):
 
     def value(self, weight: float) -> Value:
         return None if math.isinf(weight) else units.tidy(math.exp(-weight))
+
+    def limit(self, value: object) -> float:
+        chance = units.probability(value)
+        return -math.log(chance) if chance else math.inf
 
 
 @dataclass(frozen=True)
@@ -114,3 +121,6 @@ class Widest(SimpleMetric):
 
     def show_value(self, value: float) -> str:
         return units.show_bandwidth(value)
+
+    def limit(self, value: object) -> float:
+        return -units.bandwidth(value)

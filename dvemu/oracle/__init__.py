@@ -1,0 +1,1 @@
+"""The centralized algorithms, which see the whole network."""
