@@ -1,0 +1,58 @@
+"""Which format a file has. Its content decides; its extension settles what is left."""
+
+import re
+from collections.abc import Mapping
+
+from dvemu.formats.text import File
+from dvemu.formats.tree import Document, plain_key
+
+_COMMENTS = r"(?:\s++|#.*+|//.*+|/\*(?s:.*?)\*/)*+"
+_SECTIONS = "links|topology|routers|edges|nodes"
+_SIGNATURES = {
+    "sndlib": r"\A\s*+\?SNDlib|^NODES\s*\(\s*$|\A\s*+<(?s:.{0,2000}?)<networkStructure",
+    "graphml": r"\A\s*+<(?:[?!]|(?:\w+:)?graphml)",
+    "dot": rf'\A{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*+"|[\w.]*+)\s*+\{{',
+    "gml": r"(?:^|\")[ \t]*+graph\s*+\[",
+    "repetita": rf"\A{_COMMENTS}NODES[ \t]+\d+\s*\n\s*label\b",
+}
+_WEAK_SIGNATURES = {
+    "json": r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[{])',
+    "yaml": rf"\A\s*+\{{|^ *+(?:{_SECTIONS}) *:(?:\s*+[-\[{{#]| *\n +\S)|^topology *: ",
+    "toml": rf"^[ \t]*+(?:{_SECTIONS})[ \t]*=[ \t]*[\[\"'{{]|^\[\[(?:{_SECTIONS})\]\]",
+    "cs168": r"^[hs][ \t]+[^\s,;]+[ \t]*$(?s:.*?)^l[ \t]+\S+[ \t]+\S",
+}
+_EXTENSIONS = {
+    ".yaml": "yaml", ".yml": "yaml", ".json": "json", ".toml": "toml", ".graphml": "graphml",
+    ".xml": "graphml", ".gml": "gml", ".dot": "dot", ".gv": "dot", ".intra": "rocketfuel",
+}  # fmt: skip
+
+
+def file_format(file: File) -> str:
+    if file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "table"
+    head = file.text[:20_000]
+    named = _EXTENSIONS.get(file.suffix)
+    if named == "yaml" and re.search(_WEAK_SIGNATURES["yaml"], head, re.I | re.M):
+        return named  # Its description may quote any other format.
+    for name, signature in (_SIGNATURES | _WEAK_SIGNATURES).items():
+        if re.search(signature, head, re.I | re.M):
+            return named if named in ("yaml", "json") and name in ("yaml", "json") else name
+    return named or "table"
+
+
+def document_format(document: Document) -> str:
+    """Which kind of JSON or YAML this is."""
+    if not isinstance(document.root, Mapping):
+        return "scenario"
+    keys = {plain_key(str(key)): value for key, value in document.root.items()}
+    if isinstance(kind := keys.get("type"), str) and kind.lower().startswith("network"):
+        return "netjson"
+    if keys.keys() & {"clients", "changes", "correct_routes", "end_time"} and "links" in keys:
+        return "scenario" if keys.keys() & _SCENARIO_ONLY else "cs145"
+    return "node-link" if "nodes" in keys and not keys.keys() & _SCENARIO_ONLY else "scenario"
+
+
+_SCENARIO_ONLY = {
+    "events", "expect", "protocol", "metric", "timing", "topology", "destinations", "turns",
+    "until", "seed",
+}  # fmt: skip

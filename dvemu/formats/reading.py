@@ -1,0 +1,84 @@
+"""The choices that a user can make about how a source is read."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dvemu import units
+from dvemu.errors import InputError, quote
+from dvemu.formats.text import text_encoding
+from dvemu.options import one_of, option
+
+FORMATS = (
+    "yaml", "json", "toml", "graphml", "gml", "dot", "links", "matrix", "node-link", "netjson",
+    "cs145", "cs168", "sndlib", "repetita", "rocketfuel",
+)  # fmt: skip
+_format = one_of(
+    *FORMATS, yml="yaml", gv="dot", graphviz="dot", list="links", edges="links", edgelist="links",
+    edge_list="links", link_list="links", adjacency="matrix", topo="cs168", nodelink="node-link",
+    csv="table", tsv="table", txt="table", text="table", xlsx="table", table="table",
+    scenario="scenario",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Span:
+    """One value, or the bounds between which each link draws its own."""
+
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.low!r}..{self.high!r}"
+
+
+def _span(parse: Callable[[object], float]) -> Callable[[object], Span]:
+    def parse_span(text: object) -> Span:
+        low, dots, high = str(text).partition("..")
+        span = Span(parse(low), parse(high if dots else low))
+        if span.low > span.high:
+            raise InputError(f"{quote(text)} runs backwards", "Put the smaller value first.")
+        return span
+
+    return parse_span
+
+
+def _cost(text: object) -> Span | str:
+    numeric = re.fullmatch(r"[-+.\d]+(e[-+]?\d+)?", str(text).strip())
+    return _span(units.amount)(text) if numeric or isinstance(text, Span) else str(text).strip()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is a flag, a keyword of `load_network`, and a key beside `topology:`."""
+
+    format: str | None = option(
+        None, _format, f"Read the file as this, whatever it looks like: {', '.join(FORMATS)}."
+    )
+    cost: Span | str | None = option(
+        None,
+        _cost,
+        "Take costs from a column, `distance`, `delay` or `inverse-bandwidth`; "
+        "or give one, or a range to draw from, like 1..10.",
+    )
+    default_cost: float | None = option(
+        None, units.amount, "The cost of links that lack what --cost names."
+    )
+    default_bandwidth: Span | None = option(
+        None, _span(units.bandwidth), "For links that have none: 1Gbps, or a range, 10Mbps..1Gbps."
+    )
+    default_delay: Span | None = option(
+        None, _span(units.seconds), "For links that have none: 5ms, or a range, 1ms..20ms."
+    )
+    topology_seed: int = option(1, units.whole, "Decides generated networks and drawn values.")
+    directed: bool | None = option(
+        None, units.boolean, "Whether a topology's links go one way only: true or false."
+    )
+    header: bool | None = option(
+        None, units.boolean, "Whether a table's first row is a heading: true or false."
+    )
+    decimal: str | None = option(
+        None, one_of("point", "comma"), "A table's decimal mark: point or comma."
+    )
+    sheet: str | None = option(None, str, "The sheet of a workbook, by name or number.")
+    encoding: str | None = option(None, text_encoding, "The file's encoding, such as cp1250.")

@@ -1,0 +1,147 @@
+"""The one step from a path to text: size, compression, encoding and line ends."""
+
+import codecs
+import re
+import unicodedata
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from dvemu.errors import InputError, quote
+from dvemu.formats.limits import MAX_BYTES, MAX_NAME
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # It begins like UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]{1,40})""")
+# What a terminal would obey: control codes, and the marks that reverse the order of text.
+_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
+
+
+def printable(text: str) -> str:
+    r"""`text` with its control characters spelled out. Tabs and line ends stay.
+
+    >>> print(printable("\x1b[2J"))
+    \x1b[2J
+    """
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def one_line(text: str) -> str:
+    return text if text.isprintable() else printable(_BREAKS.sub(" ", text))
+
+
+def router_name(value: object) -> str:
+    """A name as it was typed, but trimmed, on one line, and safe to print."""
+    name = one_line(str(value).strip())
+    if not name or value is None:
+        raise InputError("a router's name is missing", "Give every router a name.")
+    if len(name) > MAX_NAME:
+        raise InputError(f"the name {quote(name)} is too long", f"Use up to {MAX_NAME} letters.")
+    return unicodedata.normalize("NFC", name)
+
+
+@dataclass
+class File:
+    name: str  # as messages give it
+    data: bytes
+    encoding: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, path: Path, name: str, encoding: str | None = None) -> "File":
+        try:
+            _check_size(path.stat().st_size)
+            with path.open("rb") as stream:
+                data = stream.read(path.stat().st_size + 1 if path.is_file() else MAX_BYTES + 1)
+            if data.startswith(b"\x1f\x8b"):
+                data = _gunzip(data)
+        except OSError as error:
+            hint = "Name a file that you may read."
+            raise InputError(f"cannot read it: {error.strerror}", hint) from None
+        _check_size(len(data))
+        return cls(name, data, encoding)
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name.lower().removesuffix(".gz")).suffix
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with `\\n` between its lines."""
+        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            hint = "Save it as text, CSV or xlsx; if it is text, give its --encoding."
+            raise InputError("this is not a text file", hint, self.name)
+        if not text or text.isspace():
+            raise InputError("the file is empty", "List some links, like `A B 4`.", self.name)
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {line}" if line else self.name
+
+    def _decode(self) -> str:
+        encoding = self.encoding or self._marked_encoding()
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if encoding:
+                hint = "Save it as UTF-8, or give its --encoding."
+                raise InputError(f"this is not {encoding}", hint, self.place(line)) from None
+        declared = _DECLARED.match(self.data)
+        try:
+            encoding = text_encoding(declared[1].decode()) if declared else "utf-8"
+            return self.data.decode(encoding)
+        except (InputError, UnicodeError):
+            self.notes.append(
+                f"Line {line} is not UTF-8, so the file was read as Windows-1252 (--encoding)."
+            )
+            return self.data.decode("cp1252", "backslashreplace")
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        # UTF-16 with no mark shows in the zero half of each Latin letter.
+        even, odd = self.data[0:400:2], self.data[1:400:2]
+        for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+            if zeros.count(0) > len(zeros) / 2 > letters.count(0) * 4:
+                return encoding
+        return None
+
+
+def text_encoding(name: object) -> str:
+    try:
+        codec = codecs.lookup(str(name).strip()).name
+        "a".encode(codec)  # Codecs such as zip and hex refuse text.
+    except (LookupError, ValueError):
+        codec = ""
+    if codec in ("", "idna", "punycode", "unicode-escape", "raw-unicode-escape"):
+        hint = "Write it like utf-8, cp1250 or shift-jis."
+        raise InputError(f"there is no encoding {quote(name)}", hint)
+    return codec
+
+
+def _gunzip(data: bytes) -> bytes:
+    unpacker = zlib.decompressobj(wbits=31)
+    try:
+        unpacked = unpacker.decompress(data, MAX_BYTES + 1)
+    except zlib.error:
+        unpacked = b""
+    _check_size(len(unpacked))
+    if not unpacker.eof or unpacker.unused_data.strip(b"\0"):
+        raise InputError("this gzip file is damaged or has several parts", "Unpack it first.")
+    return unpacked
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        problem = f"the file holds more than {MAX_BYTES // 10**6} MB"
+        raise InputError(problem, "That is the limit; a plain list of links is the smallest form.")
