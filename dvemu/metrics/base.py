@@ -44,6 +44,11 @@ class Metric(ABC):
         """Whether a link never makes a route better. If one can, a detour may beat every path."""
         return True
 
+    @property
+    def reversible(self) -> bool:
+        """Whether the same links weigh the same in the opposite order."""
+        return True
+
     @abstractmethod
     def extend(self, link: Link, weight: Weight) -> Weight:
         """The weight of crossing `link` and then following a route of this weight."""
@@ -88,7 +93,8 @@ class Metric(ABC):
     def beats(self, one: Weight, other: Weight) -> bool:
         """Whether `one` is at least as good as `other`, whatever links are put in front of both.
 
-        Equal weights beat each other. A metric that is not isotonic must ask for more than this.
+        Both are routes that exist, and equal ones beat each other. This default is right only
+        for an isotonic metric.
         """
         return bool(one <= other)
 

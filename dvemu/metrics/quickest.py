@@ -45,6 +45,10 @@ class Quickest(CompoundMetric):
         # In mode IIa, one narrow link in front spares the message every later slowing down.
         return self.mode != "IIa" or not self.size
 
+    @property
+    def reversible(self) -> bool:
+        return self.mode not in ("IIa", "IIIa")
+
     def extend_label(self, link: Link, label: Label) -> Label:
         if link.bandwidth is None or link.delay is None:
             return self.unreachable

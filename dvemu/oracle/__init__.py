@@ -1,1 +1,47 @@
-"""The centralized algorithms, which see the whole network."""
+"""The centralized algorithms, which see the whole network.
+
+Each function takes a `Network` or a networkx graph, a source and, if only one router matters, a
+target. It returns a list of `Path`, best first, which is empty when there is no route. A `bound`
+is the worst value that is of use: the search looks no further, and finds the same within it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dvemu.oracle._search import NegativeCycleError
+    from dvemu.oracle.cache import PathCache
+    from dvemu.oracle.disjoint import disjoint_paths
+    from dvemu.oracle.iterations import steps
+    from dvemu.oracle.k_paths import chong, k_shortest_paths
+    from dvemu.oracle.optimum import Optimum
+    from dvemu.oracle.paths import Path
+    from dvemu.oracle.quickest import path_table, path_time, quickest_paths
+    from dvemu.oracle.shortest import bellman_ford, best_paths, dijkstra
+    from dvemu.oracle.spectrum import SpectrumPlan, filtered_graphs, generic_dijkstra
+
+__all__ = [
+    "NegativeCycleError", "Optimum", "Path", "PathCache", "SpectrumPlan", "bellman_ford",
+    "best_paths", "chong", "dijkstra", "disjoint_paths", "filtered_graphs", "generic_dijkstra",
+    "k_shortest_paths", "path_table", "path_time", "quickest_paths", "steps",
+]  # fmt: skip
+
+# Every run needs `optimum`, and should not wait for the rest to be imported.
+_MODULES = (
+    "optimum", "paths", "_search", "shortest", "k_paths", "disjoint", "cache", "spectrum",
+    "quickest", "iterations",
+)  # fmt: skip
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
+
+if not TYPE_CHECKING:  # mypy would take any misspelt name for one of these.
+
+    def __getattr__(name: str) -> object:
+        for module in _MODULES if name in __all__ else ():
+            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+                globals()[name] = found
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -32,17 +32,20 @@ class Trail(NamedTuple):
 
 def unbeaten_routes(
     network: Network,
-    destination: str,
+    start: str,
     metric: Metric,
     *,
+    backwards: bool = True,
     goal: str | None = None,
     bound: float = math.inf,
 ) -> dict[str, list[Trail]]:
-    """Each router's routes to `destination` that no other beats, best first.
+    """Each router's routes to `start` that no other beats, best first.
 
     This is Dijkstra's algorithm with `metric.beats` in place of "is settled". It needs a
-    monotonic metric whose weights are Labels, and stops at the first route of `goal`.
+    monotonic metric whose weights are Labels, and stops at the first route of `goal`. Only a
+    reversible metric can be searched forwards, from `start`.
     """
+    arcs = network.incoming if backwards else network.outgoing
     kept: dict[str, list[Trail]] = {}
     too_far, order, beats = loosened(bound), count(), metric.beats
 
@@ -50,7 +53,7 @@ def unbeaten_routes(
         # The newest is the likeliest to beat it.
         return any(beats(trail.weight, label) for trail in reversed(kept.get(router, ())))
 
-    queue: list[Any] = [((), (), next(order), destination, Trail(metric.own))]
+    queue: list[Any] = [((), (), next(order), start, Trail(metric.own))]
     while queue:
         *_, router, trail = heappop(queue)
         if beaten(router, trail.weight):
@@ -58,11 +61,12 @@ def unbeaten_routes(
         kept.setdefault(router, []).append(trail)
         if router == goal:
             break
-        for link in network.incoming[router]:
+        for link in arcs[router]:
+            neighbour = link.source if backwards else link.target
             for label in metric.extensions(link, trail.weight):
-                if label.rank[0] < too_far and not beaten(link.source, label):
+                if label.rank[0] < too_far and not beaten(neighbour, label):
                     longer = Trail(label, link, trail)
-                    heappush(queue, (label.rank, label.state, next(order), link.source, longer))
+                    heappush(queue, (label.rank, label.state, next(order), neighbour, longer))
     return kept
 
 

@@ -83,14 +83,18 @@ def dijkstra_tree(
     goal: str | None = None,
     bound: float = math.inf,
     join: Join = add,
+    spent: float | None = None,
     watch: Watch | None = None,
 ) -> Tree:
-    """Settle the nearest router, offer its routes to its neighbours, and repeat."""
+    """Settle the nearest router, offer its route to its neighbours, and repeat.
+
+    `spent` is the weight of getting to `start`, for a search that continues a route.
+    """
     arcs = network.incoming if backwards else network.outgoing
     too_far = loosened(bound)
     settled: dict[str, float] = {}
     via: dict[str, Link] = {}
-    known = {start: empty_weight(join)}
+    known = {start: empty_weight(join) if spent is None else spent}
     queue = [(known[start], start)] if known[start] < too_far else []
     while queue:
         weight, router = heappop(queue)

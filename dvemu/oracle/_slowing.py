@@ -10,7 +10,6 @@ import math
 from collections import Counter
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any
 
 from dvemu.errors import InputError
 from dvemu.metrics.quickest import Quickest
@@ -61,8 +60,7 @@ class SlowingSearch:
         """A* search. A route is beaten by a quicker one that used up no router which it has not."""
         earlier: dict[tuple[str, float], list[int]] = {}
         order = count()
-        queue: list[Any] = [(0.0, next(order), source, math.inf, 0, Trail(0.0))]
-        trail: Trail
+        queue = [(0.0, next(order), source, math.inf, 0, Trail(0.0))]
         while True:
             _, _, router, flow, used, trail = heappop(queue)
             if router == self.destination:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dvemu import units
 from dvemu.metrics import Metric, Value, Weight
-from dvemu.network import Link
+from dvemu.network import Link, Network
 
 Links = tuple[Link, ...]  # in the order of travel, each from its `source` to its `target`
 
@@ -96,3 +96,10 @@ def without_loops(walk: Sequence[Link]) -> Links:
         links.append(last_exit[router])
         router = links[-1].target
     return tuple(links)
+
+
+def link_numbers(network: Network) -> dict[int, int]:
+    """Which of `network.links` each arc crosses, by the arc's `id`: parallel links may be equal."""
+    both_ways = (number for number, link in enumerate(network.links) if not link.directed)
+    numbers = (*range(len(network.links)), *both_ways)
+    return dict(zip(map(id, network.arcs), numbers, strict=True))
