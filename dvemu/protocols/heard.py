@@ -19,7 +19,8 @@ class Heard:
         self._own = own
         self._row = {name: row for row, name in enumerate(neighbours)}
         self.numbers = np.array([n.number for n in neighbours.values()], np.int32).reshape(-1, 1)
-        self.costs = np.array([n.cost for n in neighbours.values()], metric.dtype).reshape(-1, 1)
+        costs: Array = np.array([n.cost for n in neighbours.values()], metric.dtype)
+        self.costs = costs.reshape(-1, 1)
         self._weights = metric.filled((len(neighbours), size))
         self._hops = np.zeros((len(neighbours), size), np.int32)
         self._news = np.zeros(size, bool)

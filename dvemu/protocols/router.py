@@ -39,6 +39,7 @@ class Host(Protocol):
     metric: Metric
     directory: Directory
     neighbours: dict[str, Neighbour]
+    table: Table
 
     @property
     def random(self) -> Random: ...
@@ -71,7 +72,7 @@ class Router:
         self.metric = host.metric
         self.directory = host.directory
         self.neighbours: Mapping[str, Neighbour] = host.neighbours  # those believed to be up
-        self.forwarding = Table(host.metric, len(host.directory.destinations))
+        self.forwarding = host.table
 
     # Handlers
 

@@ -37,7 +37,7 @@ class Routes(NamedTuple):
 
 
 class Table:
-    """What a router forwards by. Every change goes through `update`, and so reaches the trace."""
+    """What a router forwards by. Every change goes through `write`, and so reaches the trace."""
 
     def __init__(self, metric: Metric, size: int) -> None:
         self._metric = metric
@@ -57,13 +57,22 @@ class Table:
             | (hops != self.hops[destinations])
         )
         at = differs.nonzero()[0]
-        changed = Routes(destinations, weights, next_hops, hops)
         if len(at) < len(destinations):
-            changed = Routes(destinations[at], weights[at], next_hops[at], hops[at])
-        if len(at):
-            self.weight[changed.destinations] = changed.weights
-            self.next_hop[changed.destinations] = changed.next_hops
-            self.hops[changed.destinations] = changed.hops
+            return self.write(destinations[at], weights[at], next_hops[at], hops[at])
+        return self.write(destinations, weights, next_hops, hops)
+
+    def write(
+        self, destinations: Array, weights: Array, next_hops: Array, hops: Array | None = None
+    ) -> Routes:
+        """`update`, for entries that are known to be different."""
+        self.weight[destinations] = weights
+        self.next_hop[destinations] = next_hops
+        if hops is None:
+            hops = self.hops[destinations]
+        else:
+            self.hops[destinations] = hops
+        changed = Routes(destinations, weights, next_hops, hops)
+        if len(destinations):
             self._changes.append(changed)
         return changed
 

@@ -1,0 +1,163 @@
+"""An actor: one router, its mailbox, and the services that the router asks of its host."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import deepcopy
+from functools import cached_property
+from heapq import heappop, heappush
+from math import ceil
+from random import Random
+from typing import Any, Protocol
+
+import numpy as np
+
+from dvemu.errors import DvemuError, InputError
+from dvemu.protocols import Router
+from dvemu.protocols.router import Neighbour
+from dvemu.protocols.table import NOBODY, Table
+from dvemu.runtime import mail
+from dvemu.runtime.blame import blame
+from dvemu.runtime.mail import MESSAGE, TIMER, Letter
+from dvemu.runtime.trace import Trace
+from dvemu.scenario import Scenario
+
+SHORTEST_TIMER = 1e-6
+
+
+class Post(Protocol):
+    """A transport, as an actor sees it."""
+
+    def send(self, sender: Actor, receiver: str, message: Any) -> None: ...
+
+
+class Actor:
+    """Whoever keeps the time puts letters in `mailbox` and calls `step` when they are due."""
+
+    def __init__(self, name: str, scenario: Scenario, trace: Trace, post: Post) -> None:
+        self.name = name
+        self.number = trace.directory.number[name]
+        self.now = 0.0
+        self.metric = scenario.metric
+        self.directory = trace.directory
+        self.neighbours: dict[str, Neighbour] = {}
+        self.table = Table(self.metric, len(self.directory.destinations))
+        self.router: Router | None = None  # None while it is down
+        self.mailbox: list[Letter] = []  # a heap
+        self.serial = 0
+        self._scenario = scenario
+        self._trace = trace
+        self._post = post
+        self._copies = not scenario.protocol.router.immutable_messages
+        self._timers: dict[str, int] = {}  # the serial of the one letter that counts
+
+    def step(self, now: float) -> None:
+        """Read every letter that is due, let the router act, and record what it changed."""
+        self.now = now
+        read: list[Letter] = []
+        letter = None
+        details: dict[int, Any]
+        try:
+            while self.mailbox and self.mailbox[0].due <= now:
+                letter = heappop(self.mailbox)
+                if self._read(letter):
+                    read.append(letter)
+            if self.router is None:
+                changes, details = self.table.take_changes(), {}
+            elif read:
+                letter = read[-1]
+                self.router.on_idle()
+                changes, details = self.router.take_changes()
+            else:
+                return
+        except (Exception, SystemExit) as error:
+            if isinstance(error, DvemuError) and not self._copies:
+                raise
+            raise blame(error, self.name, now, letter, self.directory) from error
+        if changes is not None:
+            self._trace.record(now, self.number, read, changes, details)
+
+    def _read(self, letter: Letter) -> bool:
+        """Hand one letter to the router, unless it has come to nothing."""
+        _, sender, serial, kind, content, sent, _, channel, epoch = letter
+        if kind == mail.START:
+            self._start(content)
+        elif (router := self.router) is None:
+            return False
+        elif kind == MESSAGE:
+            if channel is not None:
+                if channel.epoch != epoch:
+                    return False
+                channel.delivered = sent
+            if (neighbour := self.directory.routers[sender]) not in self.neighbours:
+                return False
+            router.on_message(neighbour, deepcopy(content) if self._copies else content)
+        elif kind == TIMER:
+            if self._timers.get(content) != serial:
+                return False
+            del self._timers[content]
+            router.on_timer(content)
+        elif kind == mail.STOP:
+            self._stop()
+        else:
+            return self._notice_link(router, kind, content)
+        return True
+
+    def _start(self, neighbours: dict[str, Neighbour]) -> None:
+        protocol = self._scenario.protocol
+        self.neighbours = neighbours
+        self.router = protocol.router(self, protocol.options)
+        self.router.on_start()
+
+    def _stop(self) -> None:
+        self.router = None
+        self._timers.clear()
+        self.table.withdraw(np.flatnonzero(self.table.next_hop != NOBODY))
+
+    def _notice_link(self, router: Router, kind: int, content: Any) -> bool:
+        name = content if kind == mail.LINK_DOWN else content.name
+        if (name in self.neighbours) == (kind == mail.LINK_UP):
+            return False
+        handler: Callable[[str], None]
+        if kind == mail.LINK_DOWN:
+            del self.neighbours[name]
+            handler = router.on_link_down
+        else:
+            self.neighbours[name] = content
+            handler = router.on_link_up if kind == mail.LINK_UP else router.on_link_change
+        handler(name)
+        return True
+
+    def next_due(self) -> float | None:
+        """When the next letter is due. Timers that were cancelled or replaced do not count."""
+        while self.mailbox:
+            first = self.mailbox[0]
+            if first.kind != TIMER or self._timers.get(first.content) == first.serial:
+                return first.due
+            heappop(self.mailbox)
+        return None
+
+    # The host's services
+
+    @cached_property
+    def random(self) -> Random:
+        return Random(repr((self._scenario.seed, self.name)))
+
+    def send(self, neighbour: str, message: Any) -> None:
+        if neighbour not in self.neighbours:
+            hint = "Send only to the routers that are in `self.neighbours` at the time."
+            raise InputError(f"{self.name} has no working link to {neighbour!r}", hint)
+        self.serial += 1
+        self._post.send(self, neighbour, deepcopy(message) if self._copies else message)
+
+    def set_timer(self, name: str, delay: float) -> None:
+        if not 0 <= delay < 1e18:
+            raise InputError(f"a timer cannot run for {delay}", "Use a finite time, 0 or more.")
+        delay = max(delay, SHORTEST_TIMER)
+        due = self.now + (ceil(delay) if self._scenario.timing == "rounds" else delay)
+        self.serial += 1
+        self._timers[name] = self.serial
+        heappush(self.mailbox, Letter(due, self.number, self.serial, TIMER, name, self.now))
+
+    def cancel_timer(self, name: str) -> None:
+        self._timers.pop(name, None)

@@ -1,0 +1,48 @@
+"""Which of a scenario's events come next.
+
+An event with `at` happens at that time. One without waits until every event listed before it
+has happened and the network has settled.
+"""
+
+import math
+from collections.abc import Sequence
+
+from dvemu.events import Event
+from dvemu.units import plural
+
+
+class Agenda:
+    def __init__(self, events: Sequence[Event]) -> None:
+        self._pending = dict(enumerate(events))
+        self._overtaken: dict[int, Event] = {}
+
+    @property
+    def next_time(self) -> float:
+        return min((e.at for e in self._pending.values() if e.at is not None), default=math.inf)
+
+    @property
+    def awaits_settling(self) -> bool:
+        return bool(self._pending) and next(iter(self._pending.values())).at is None
+
+    def take(self, now: float, settled: bool) -> dict[int, Event]:
+        """The events that happen now, by their numbers."""
+        numbers = [n for n, event in self._pending.items() if event.at == now]
+        if settled and self.awaits_settling:
+            numbers.insert(0, next(iter(self._pending)))
+        taken = {number: self._pending.pop(number) for number in numbers}
+        if not settled and self.awaits_settling:
+            number, event = next(iter(self._pending.items()))
+            if number < max(numbers, default=0):
+                self._overtaken[number] = event
+        return taken
+
+    def notes(self) -> list[str]:
+        """What went otherwise than the list of events suggests."""
+        notes = [
+            f"“{event}” was still waiting for the network to settle when a later event fell due."
+            for event in self._overtaken.values()
+        ]
+        if self._pending:
+            first = next(iter(self._pending.values()))
+            notes.append(f"The run ended before {plural(len(self._pending), 'event')}: “{first}”.")
+        return notes

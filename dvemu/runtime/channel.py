@@ -1,0 +1,71 @@
+"""One direction between two neighbours: its delay, jitter and loss. First in, first out."""
+
+import math
+from collections.abc import Sequence
+from hashlib import blake2b
+
+from dvemu.network import Link
+from dvemu.scenario import Scenario
+
+DEFAULT_DELAY = 1e-3
+LEAST_DELAY = 1e-5  # A message takes a little time even over a link of no length.
+
+
+def link_delay(link: Link) -> float:
+    return DEFAULT_DELAY if link.delay is None else max(link.delay, LEAST_DELAY)
+
+
+class Channel:
+    __slots__ = (
+        "_jitter", "_last", "_random", "_reliable", "_rounds", "delay", "delivered", "epoch",
+        "loss", "up", "used",
+    )  # fmt: skip
+
+    def __init__(self, scenario: Scenario, sender: str, receiver: str) -> None:
+        self._rounds = scenario.timing == "rounds"
+        self._jitter = scenario.jitter
+        self._reliable = scenario.protocol.router.reliable
+        seed = blake2b(repr((scenario.seed, sender, receiver)).encode(), digest_size=8)
+        self._random = int.from_bytes(seed.digest())
+        self._last = 0.0
+        self.up = False
+        self.used = False  # Against a one-way link, nothing need ever be sent.
+        self.delay = 1.0
+        self.loss = 0.0
+        self.epoch = 0  # Messages that entered in an earlier epoch never come out.
+        self.delivered = -math.inf  # when the latest message to get through was sent
+
+    def use(self, links: Sequence[Link]) -> None:
+        """Carry messages over the best of these links, or drop them if there is none."""
+        self.up = bool(links)
+        if links and not self._rounds:
+            self.loss, self.delay = min((link.loss, link_delay(link)) for link in links)
+
+    def flush(self) -> None:
+        """Lose whatever is in flight."""
+        self.epoch += 1
+        self._last = 0.0
+
+    def arrival(self, now: float) -> float | None:
+        """When a message that is sent now arrives, or None if it is lost."""
+        if not self.up:
+            return None
+        if self._rounds:
+            return now + 1
+        self.used = True
+        crossings = 1 + self._jitter * self._draw()
+        if self.loss and (draw := self._draw()) < self.loss:
+            if not self._reliable or self.loss == 1:
+                return None
+            # The number of losses in a row is geometric, and each costs a round trip.
+            crossings += 2 * math.floor(math.log(draw or self.loss) / math.log(self.loss))
+        arrival = now + self.delay * crossings
+        if arrival > self._last:
+            self._last = arrival
+        return self._last
+
+    def _draw(self) -> float:
+        # Knuth's 64-bit congruential generator. A random.Random for each channel would take
+        # 2.5 kB, which is most of the memory of a large network.
+        self._random = (self._random * 6364136223846793005 + 1442695040888963407) & (2**64 - 1)
+        return (self._random >> 11) / 2**53

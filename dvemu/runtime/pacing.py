@@ -1,0 +1,65 @@
+"""How fast a scenario's run moves, when it has settled, and when to give up on it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dvemu.network import Link
+from dvemu.runtime.actor import Actor
+from dvemu.runtime.channel import Channel, link_delay
+from dvemu.scenario import Scenario
+
+GATHER_PER_ROUTER = 5e-6
+LONGEST_GATHER = 20e-3
+
+
+class Progress(NamedTuple):
+    phase: int
+    time: float
+    messages: int
+    changes: int
+
+
+def gather_time(scenario: Scenario) -> float:
+    """How long a router is busy after a step. Mail that comes meanwhile is read in one go.
+
+    The default grows with the network, as the work on a real router's table does. Without it
+    a large network would send its millions of changes one to a message.
+    """
+    if scenario.timing == "rounds":
+        return 0.0
+    if scenario.gather is not None:
+        return scenario.gather
+    return min(LONGEST_GATHER, GATHER_PER_ROUTER * len(scenario.network.routers))
+
+
+def delay_range(scenario: Scenario) -> tuple[float, float]:
+    """The least and the most time from sending a message to its being read, losses apart."""
+    if scenario.timing == "rounds":
+        return 1.0, 1.0
+    later = (
+        Link("", "", delay=e.changes["delay"]) for e in scenario.events if "delay" in e.changes
+    )
+    delays = [link_delay(link) for link in (*scenario.network.links, *later)] or [1.0]
+    return min(delays), max(delays) * (1 + scenario.jitter) + gather_time(scenario)
+
+
+def message_budget(scenario: Scenario) -> int:
+    """How many messages, or steps, a phase may take before it has settled."""
+    return scenario.budget or 50_000 + 2_000 * len(scenario.network.links)
+
+
+def quiet_time(actors: Iterable[Actor]) -> float:
+    return max((actor.router.quiet_time for actor in actors if actor.router), default=0.0)
+
+
+def may_change(actors: Iterable[Actor], channels: Iterable[Channel], since: float) -> bool:
+    """Whether a periodic protocol could change a table, though it has said all it knows.
+
+    By `since`, every message from before the last change had arrived. One whole quiet time
+    later, a table can change only if a timer is about to do it, or if a link lost the news.
+    """
+    actors = list(actors)
+    if any(actor.router and actor.router.may_change(since) for actor in actors):
+        return True
+    repeats = since + quiet_time(actors)  # From here on, every message is a full repetition.
+    return any(c.up and 0 < c.loss < 1 and c.used and c.delivered < repeats for c in channels)

@@ -1,0 +1,76 @@
+"""The in-memory transport: it carries messages between actors over the world's channels."""
+
+from typing import Any
+
+from dvemu.runtime.actor import Actor
+from dvemu.runtime.channel import Channel
+from dvemu.runtime.clock import Clock
+from dvemu.runtime.mail import COLD_START, MESSAGE, WORLD, Letter
+from dvemu.runtime.pacing import delay_range, gather_time
+from dvemu.runtime.trace import Sent, Trace
+from dvemu.runtime.world import Effect, Notice, World
+from dvemu.scenario import Scenario
+
+
+class MemoryPost:
+    def __init__(self, scenario: Scenario, world: World, trace: Trace) -> None:
+        self.messages = 0
+        self.entries = 0
+        self._world = world
+        self._number = trace.directory.number
+        self._size = scenario.protocol.router.size
+        self._notices = 0
+        self._sent: list[tuple[Sent, int]] | None = None if trace.messages is None else []
+        self._flushed: dict[tuple[int, int, int], float] = {}  # when each epoch ended
+
+        routers = scenario.network.routers
+        self.actors = [Actor(name, scenario, trace, self) for name in routers]
+        self.channels = [
+            {to: Channel(scenario, n, to) for to in world.adjacent(n)} for n in routers
+        ]
+        for name, channels in zip(routers, self.channels, strict=True):
+            for receiver, channel in channels.items():
+                channel.use(world.carriers(name, receiver))
+        self.clock = Clock(self.actors, delay_range(scenario)[0], gather_time(scenario))
+
+    def send(self, sender: Actor, receiver: str, message: Any) -> None:
+        self.messages += 1
+        self.entries += self._size(message)
+        now, number = sender.now, self._number[receiver]
+        channel = self.channels[sender.number][receiver]
+        arrival = channel.arrival(now)
+        if self._sent is not None:
+            self._sent.append((Sent(now, sender.number, number, arrival, message), channel.epoch))
+        if arrival is not None:
+            letter = Letter(
+                arrival, sender.number, sender.serial, MESSAGE, message, now, 0, channel,
+                channel.epoch,
+            )  # fmt: skip
+            self.clock.deliver(number, letter)
+
+    def tell(self, notice: Notice, now: float, event: int = COLD_START) -> None:
+        self._notices += 1
+        letter = Letter(now, WORLD, self._notices, notice.kind, notice.content, now, event)
+        self.clock.deliver(self._number[notice.router], letter)
+
+    def carry_out(self, effect: Effect, now: float, event: int) -> None:
+        for ends in effect.touched:
+            for sender, receiver in (ends, ends[::-1]):
+                channel = self.channels[self._number[sender]][receiver]
+                channel.use(self._world.carriers(sender, receiver))
+                if effect.flush:
+                    self._flushed[self._number[sender], self._number[receiver], channel.epoch] = now
+                    channel.flush()
+        for notice in effect.notices:
+            self.tell(notice, now, event)
+
+    def log(self) -> list[Sent] | None:
+        """Every message, if they were kept, ordered by time and sender."""
+        if self._sent is None:
+            return None
+        log = []
+        for sent, epoch in self._sent:
+            cut = self._flushed.get((sent.sender, sent.receiver, epoch))
+            lost = cut is not None and sent.arrival is not None and sent.arrival >= cut
+            log.append(sent._replace(arrival=None) if lost else sent)
+        return sorted(log, key=lambda sent: (sent.time, sent.sender))

@@ -1,0 +1,121 @@
+"""The network as it really is while events befall it, and what routers get told of them."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from dvemu.events import LINK_EVENTS, Event
+from dvemu.network import Link, Network
+from dvemu.protocols.router import Neighbour
+from dvemu.runtime import mail
+from dvemu.scenario import Scenario
+
+Pair = tuple[str, str]
+
+
+def pair(one: str, other: str) -> Pair:
+    return (one, other) if one < other else (other, one)
+
+
+class Notice(NamedTuple):
+    router: str
+    kind: int
+    content: Any = None
+
+
+class Effect(NamedTuple):
+    notices: list[Notice]
+    touched: list[Pair]  # neighbours whose links are no longer what they were
+    flush: bool  # whether what was in flight between them is lost
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        self._network = scenario.network
+        self._metric = scenario.metric
+        self._reliable = scenario.protocol.router.reliable
+        self._failed: set[Pair] = set()
+        self._changes: dict[Pair, dict[str, Any]] = {}
+        self.crashed: set[str] = set()
+        # Each router's arcs to each neighbour: none where a one-way link only leads in.
+        self._arcs: dict[str, dict[str, tuple[Link, ...]]] = {n: {} for n in self._network.routers}
+        for arc in self._network.arcs:
+            leaving = self._arcs[arc.source]
+            leaving[arc.target] = (*leaving.get(arc.target, ()), arc)
+            self._arcs[arc.target].setdefault(arc.source, ())
+
+    def adjacent(self, router: str) -> list[str]:
+        """The routers that are linked to this one, whether or not the link works."""
+        return sorted(self._arcs[router], key=self._network.index.__getitem__)
+
+    def works(self, one: str, other: str) -> bool:
+        return not (
+            pair(one, other) in self._failed or one in self.crashed or other in self.crashed
+        )
+
+    def carriers(self, sender: str, receiver: str) -> tuple[Link, ...]:
+        """The working links that a message can take. Vectors travel against the traffic."""
+        if not self.works(sender, receiver):
+            return ()
+        return self._arcs[receiver][sender] or self._arcs[sender][receiver]
+
+    def neighbour(self, router: str, other: str) -> Neighbour:
+        links = self._arcs[router][other]
+        listens = bool(self._arcs[other][router])
+        number = self._network.index[other]
+        return Neighbour(other, number, links, self._metric.length(links), listens)
+
+    def neighbours(self, router: str) -> dict[str, Neighbour]:
+        working = (other for other in self.adjacent(router) if self.works(router, other))
+        return {other: self.neighbour(router, other) for other in working}
+
+    def snapshot(self) -> Network:
+        """The links that work now, with their present attributes."""
+        if not (self._failed or self._changes or self.crashed):
+            return self._network
+        links = []
+        for link in self._network.links:
+            if self.works(link.source, link.target):
+                changes = self._changes.get(pair(link.source, link.target))
+                links.append(replace(link, **changes) if changes else link)
+        return replace(self._network, links=tuple(links))
+
+    def apply(self, event: Event) -> Effect:
+        first = event.routers[0]
+        others = event.routers[1:] if event.kind in LINK_EVENTS else self.adjacent(first)
+        touched = [pair(first, other) for other in others]
+        ends = [(other, first) for other in others]  # (who may be told, about whom)
+        if event.kind in LINK_EVENTS:
+            ends.append((first, others[0]))
+        down = [Notice(router, mail.LINK_DOWN, other) for router, other in ends]
+        told = not event.silent
+
+        if event.kind == "fail":
+            self._failed.update(touched)
+            return Effect(down if told else [], touched, True)
+        if event.kind == "crash":
+            self.crashed.add(first)
+            return Effect([Notice(first, mail.STOP), *(down if told else [])], touched, True)
+        if event.kind == "change":
+            self._change(touched[0], dict(event.changes))
+            changed = [Notice(a, mail.LINK_CHANGE, self.neighbour(a, b)) for a, b in ends]
+            return Effect(changed if told else [], touched, False)
+
+        # Messages or state were lost, so a neighbour that never saw the link go down sees it
+        # flap. A reliable connection would break in any case.
+        notices = down if told or self._reliable else []
+        if event.kind == "restart":
+            self.crashed.discard(first)
+            notices += [Notice(first, mail.STOP), Notice(first, mail.START, self.neighbours(first))]
+        elif touched[0] in self._failed:
+            self._failed.remove(touched[0])
+        else:
+            return Effect([], [], False)  # There is nothing to restore.
+        notices += [
+            Notice(a, mail.LINK_UP, self.neighbour(a, b)) for a, b in ends if self.works(a, b)
+        ]
+        return Effect(notices, touched, True)
+
+    def _change(self, ends: Pair, changes: dict[str, Any]) -> None:
+        self._changes.setdefault(ends, {}).update(changes)
+        for one, other in (ends, ends[::-1]):
+            self._arcs[one][other] = tuple(replace(a, **changes) for a in self._arcs[one][other])
