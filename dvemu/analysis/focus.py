@@ -1,0 +1,33 @@
+"""Where a run is most worth looking at."""
+
+from typing import NamedTuple
+
+from dvemu.analysis.result import Result
+
+CANDIDATES = 60  # destinations to compare when nothing went wrong
+
+
+class Focus(NamedTuple):
+    phase: int
+    destination: str
+
+
+def find_focus(result: Result) -> Focus:
+    """Counting, else a wrong entry, else a loop, else what the first events disturbed most."""
+    phases = list(enumerate(result.phases))
+    later_first = phases[1:] + phases[:1]
+    for kind, among in (
+        ("count_to_infinity", later_first),
+        ("mismatches", phases[-1:]),
+        ("loops", later_first),
+    ):
+        for number, phase in among:
+            if findings := getattr(phase, kind):
+                return Focus(number, findings[0].destination)
+
+    number, phase = later_first[0]
+    followed = result.scenario.followed
+    near = [name for event in phase.events for name in event.routers if name in followed]
+    candidates = list(dict.fromkeys([*near, *followed[:CANDIDATES]]))
+    busiest = max(candidates, key=lambda name: len(result.history(name).episode(number).rows))
+    return Focus(number, busiest)

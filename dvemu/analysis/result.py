@@ -1,0 +1,77 @@
+"""The outcome of a run."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from dvemu.analysis.findings import Phase
+from dvemu.analysis.history import History
+from dvemu.analysis.links import Links
+from dvemu.analysis.tables import Tables
+from dvemu.runtime.trace import Trace
+
+FORMAT = 1
+
+
+class Result:
+    """What the routers ended with, what happened on the way, and the oracle's verdict."""
+
+    def __init__(self, trace: Trace, phases: tuple[Phase, ...], links: Sequence[Links]) -> None:
+        self.scenario = trace.scenario
+        self.phases = phases
+        self.notes = tuple(trace.notes)
+        self.trace = trace
+        self._links = links
+
+    @property
+    def agrees(self) -> bool:
+        """Whether the run ended by itself, with tables that the oracle accepts."""
+        return not self.phases[-1].mismatches and not self.trace.gave_up
+
+    @property
+    def messages(self) -> int:
+        return sum(phase.messages for phase in self.phases)
+
+    @cached_property
+    def tables(self) -> Tables:
+        return Tables(self.trace, map(self.history, self.scenario.followed))
+
+    @property
+    def observed(self) -> dict[str, bool]:
+        """What became of each thing that a scenario can `expect`."""
+        return {
+            "agrees": self.agrees,
+            "count_to_infinity": any(phase.count_to_infinity for phase in self.phases),
+            "loops": any(phase.loops for phase in self.phases),
+        }
+
+    @property
+    def passed(self) -> bool:
+        """Whether the scenario's `expect` holds or, if it has none, whether the run agrees."""
+        expect = self.scenario.expect or {"agrees": True}
+        return all(self.observed[name] == wanted for name, wanted in expect.items())
+
+    def history(self, destination: str) -> History:
+        return History(self.trace, destination, self._links)
+
+    def to_dict(self, *, tables: bool = True) -> dict[str, Any]:
+        """The result as `dvemu run --json` prints it."""
+        summary = {
+            "format": FORMAT,
+            "agrees": self.agrees,
+            "passed": self.passed,
+            "messages": self.messages,
+            "gave_up": self.trace.gave_up,
+            "notes": list(self.notes),
+            "phases": [phase.to_dict() for phase in self.phases],
+        }
+        if tables:
+            summary["tables"] = {router: self.table_dict(router) for router in self.tables}
+        return summary
+
+    def table_dict(self, router: str) -> dict[str, Any]:
+        return {destination: entry.to_dict() for destination, entry in self.tables[router].items()}
+
+    def __repr__(self) -> str:
+        verdict = "agrees" if self.agrees else "does not agree"
+        return f"<Result that {verdict} with the oracle, after {self.messages:,} messages>"

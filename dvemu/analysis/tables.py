@@ -1,0 +1,63 @@
+"""The routers' final tables, read from the trace."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dvemu.analysis.history import History
+from dvemu.metrics import Value
+from dvemu.protocols.table import NOBODY
+from dvemu.runtime.trace import Trace
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    value: Value
+    next_hop: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"value": self.value, "next_hop": self.next_hop}
+
+
+class Tables(Mapping[str, dict[str, Entry]]):
+    """`tables[router][destination]`, without a router's own entry or what it cannot reach.
+
+    A router's dictionary is made when it is asked for: a large run has millions of entries.
+    """
+
+    def __init__(self, trace: Trace, histories: Iterable[History]) -> None:
+        self._directory = trace.directory
+        self._metric = trace.scenario.metric
+        shape = len(self._directory.routers), len(self._directory.destinations)
+        self._weight = self._metric.filled(shape)
+        self._next_hop = np.full(shape, NOBODY, np.int32)
+        self._last: tuple[str, dict[str, Entry]] | None = None
+        for history in histories:
+            final = history.state(history.size)
+            self._weight[:, history.column] = history.weight[final]
+            self._next_hop[:, history.column] = history.next_hop[final]
+
+    def __getitem__(self, router: str) -> dict[str, Entry]:
+        if self._last is None or self._last[0] != router:
+            self._last = router, self._table(self._directory.number[router])
+        return self._last[1]
+
+    def _table(self, number: int) -> dict[str, Entry]:
+        names, destinations = self._directory.routers, self._directory.destinations
+        row = zip(self._weight[number].tolist(), self._next_hop[number].tolist(), strict=True)
+        return {
+            destinations[column]: Entry(self._metric.value(weight), names[next_hop])
+            for column, (weight, next_hop) in enumerate(row)
+            if next_hop != NOBODY
+        }
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._directory.routers)
+
+    def __len__(self) -> int:
+        return len(self._directory.routers)
+
+    def __repr__(self) -> str:
+        return repr(dict(self)) if self._weight.size <= 400 else f"<Tables of {len(self)} routers>"

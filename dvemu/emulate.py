@@ -1,0 +1,76 @@
+"""The whole flow: a source becomes a Scenario, actors leave a Trace, the oracle judges it."""
+
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import trio
+
+from dvemu.analysis.judge import judge
+from dvemu.analysis.result import Result
+from dvemu.runtime.pacing import Progress
+from dvemu.runtime.virtual import run_virtual
+from dvemu.scenario import Scenario, load_scenario
+
+
+def run(source: Any, **options: Any) -> Result:
+    """Run a scenario in virtual time, and have the oracle judge it.
+
+    `source` is anything that the command line takes, a Scenario, a Network, a networkx graph or
+    a dictionary of scenario keys. The options are the flags of `dvemu run`.
+
+    >>> result = run("count-to-infinity", horizon="poison")
+    >>> result.agrees, result.tables["B"]["C"].next_hop
+    (True, 'C')
+    """
+    return emulate(load_scenario(source, **options))
+
+
+async def run_async(source: Any, **options: Any) -> Result:
+    """`run`, for trio programs: the routers become tasks of the caller's own loop."""
+    scenario = load_scenario(source, **options)
+    scenario.check()
+    return await trio.to_thread.run_sync(judge, await run_virtual(scenario), abandon_on_cancel=True)
+
+
+def emulate(
+    scenario: Scenario,
+    *,
+    keep_messages: bool = False,
+    running: Callable[[Progress], None] | None = None,
+    judging: Callable[[int], None] | None = None,
+) -> Result:
+    """`running` and `judging` hear of progress, and may raise an exception to stop the work."""
+    scenario.check()
+    if not _inside_event_loop():
+        return judge(trio.run(run_virtual, scenario, keep_messages, running), judging)
+
+    # Jupyter's loop owns this thread and its signals, so trio gets a thread of its own.
+    interrupted = threading.Event()
+
+    def watch(progress: Progress) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        if running:
+            running(progress)
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            trace = thread.submit(trio.run, run_virtual, scenario, keep_messages, watch).result()
+        finally:
+            interrupted.set()
+    return judge(trace, judging)
+
+
+def with_messages(result: Result) -> Result:
+    """The same result with every message in its trace, which may take running it again."""
+    if result.trace.messages is not None:
+        return result
+    return emulate(result.scenario, keep_messages=True)
+
+
+def _inside_event_loop() -> bool:
+    asyncio = sys.modules.get("asyncio")  # If nobody has imported it, it is not running.
+    return trio.lowlevel.in_trio_run() or bool(asyncio and asyncio._get_running_loop())
