@@ -1,0 +1,50 @@
+import sys
+from typing import Any
+
+import click
+
+from dvemu.cli import flags
+from dvemu.cli.watch import watch
+from dvemu.render import records
+
+
+@click.command("run", cls=flags.Command)
+@click.argument("source")
+@flags.as_json
+@click.option("--no-tables", is_flag=True, help="Leave out the final tables.")
+@click.option(
+    "--trace", metavar="FILE", callback=flags.output_file,
+    help="Write every event and route change, as JSON lines.",
+)  # fmt: skip
+@flags.scenario
+@click.pass_context
+def command(
+    context: click.Context,
+    source: str,
+    as_json: bool,
+    no_tables: bool,
+    trace: str | None,
+    **given: Any,
+) -> None:
+    """Run a scenario, and have the oracle judge it.
+
+    SOURCE is a scenario file, a name from `dvemu list`, a topology file, a generator such as
+    ring:8, or topohub:GROUP/NAME. A flag wins over the scenario, and sets aside its `expect`.
+
+    \b
+    Examples:
+      dvemu run count-to-infinity
+      dvemu run count-to-infinity --horizon poison
+      dvemu run topohub:sndlib/germany50 --fail Aachen Koeln
+      dvemu run ring:8 --timing rounds --json --trace ring.jsonl
+    """
+    result = watch(flags.load(source, given))
+    if trace:
+        records.write_trace(result, trace)
+    if as_json:
+        records.write_result(result, sys.stdout, tables=not no_tables)
+    else:
+        from dvemu.render.report import print_report
+
+        print_report(result, tables=not no_tables, typed=["dvemu", *context.obj])
+    context.exit(0 if result.passed else 1)

@@ -1,0 +1,117 @@
+"""Flags that several commands share. Most are made from the options that the library declares.
+
+Their values stay text, or None, until the library reads them, so that a flag and a scenario key
+are understood, and refused, in the same words.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from dvemu import options
+from dvemu.files import check_output
+from dvemu.formats import Reading
+from dvemu.metrics import METRICS
+from dvemu.protocols import PROTOCOLS, protocol_named
+from dvemu.scenario import Scenario, load_scenario
+
+F = TypeVar("F", bound=Callable[..., Any])
+Decorator = Callable[[F], F]
+
+
+class Command(click.Command):
+    """A command whose help lists its own flags first, and the shared ones by topic."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        topics: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                topics.setdefault(getattr(parameter, "topic", "Options"), []).append(record)
+        for topic, records in topics.items():
+            with formatter.section(topic):
+                formatter.write_dl(records)
+
+
+class _Shared(click.Option):
+    def __init__(self, *names: Any, topic: str, **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.topic = topic
+
+
+def _together(*decorators: Decorator[Any]) -> Decorator[Any]:
+    def apply(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _flag(topic: str, *names: str, **settings: Any) -> Decorator[Any]:
+    return click.option(*names, cls=_Shared, topic=topic, **settings)
+
+
+def _declared(topic: str, owners: Iterable[tuple[str, Any]]) -> Decorator[Any]:
+    """A flag for each option that any of these dataclasses declares."""
+    helps: dict[str, str] = {}
+    takers: dict[str, list[str]] = {}
+    for owner, settings in owners:
+        for name, field in options.declared(settings).items():
+            helps.setdefault(name, field.metadata["help"])
+            takers.setdefault(name, []).extend([owner] if owner else [])
+    texts = {
+        n: f"{text}  [{', '.join(takers[n])}]" if takers[n] else text for n, text in helps.items()
+    }
+    return _together(
+        *(_flag(topic, options.flag(n), metavar="X", help=t) for n, t in texts.items())
+    )
+
+
+def output_file(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    """The callback of a flag that names a file to write."""
+    if path is not None:
+        check_output(path)
+    return path
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+reading = _declared("Reading a topology file", [("", Reading)])
+metric = _together(
+    _flag("Metric", "--metric", metavar="NAME", help=f"One of {', '.join(METRICS)}."),
+    _declared("Metric", METRICS.items()),
+)
+protocol_name = _flag(
+    "Protocol", "--protocol", metavar="NAME",
+    help=f"One of {', '.join(PROTOCOLS)}; or a file with a router of your own, like my_router.py.",
+)  # fmt: skip
+protocol_options = _declared("Protocol", [(n, protocol_named(n).router.Options) for n in PROTOCOLS])
+events_and_timing = _together(
+    _flag(
+        "Scenario", "--fail", nargs=2, multiple=True, metavar="A B",
+        help="Cut the link A-B once the network has settled. May be repeated.",
+    ),
+    _flag(
+        "Scenario", "--destination", "destinations", multiple=True, metavar="ROUTER",
+        help="Follow routes to this router only. May be repeated.",
+    ),
+    _declared("Scenario", [("", Scenario)]),
+)  # fmt: skip
+scenario = _together(events_and_timing, protocol_name, protocol_options, metric, reading)
+
+
+def load(source: str, flags: dict[str, Any]) -> Scenario:
+    """The scenario that SOURCE and any of the flags above describe."""
+    given = {name: value for name, value in flags.items() if value not in (None, ())}
+    if "protocol" in given:
+        given["protocol"] = protocol_or_file(given["protocol"])
+    return load_scenario(source, **given)
+
+
+def protocol_or_file(text: str) -> Any:
+    """Only here, on the command line, can a name make the program run somebody's file."""
+    if not text.endswith(".py"):
+        return text
+    from dvemu.protocols.custom import load_protocol
+
+    return load_protocol(text)

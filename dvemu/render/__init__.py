@@ -1,0 +1,1 @@
+"""A Result as terminal text, files, figures and a page."""

@@ -1,0 +1,103 @@
+"""Why a run went as it did, in plain sentences, and what to try next."""
+
+import math
+from typing import NamedTuple
+
+from dvemu.analysis.findings import Incident
+from dvemu.analysis.result import Result
+from dvemu.protocols.table import NOBODY
+from dvemu.render.words import listed
+from dvemu.runtime.pacing import message_budget
+from dvemu.units import show_number
+
+CAUSES = {
+    "beyond-infinity": "the best route is longer than the protocol's infinity or hop limit allows",
+    "loop": "the routers have come to rest pointing at each other, each vouching for the other",
+    "black-hole": "packets are dropped on the way, and no message has said so",
+    "stale": "the news that would correct it never arrived",
+    "not-isotonic": "a neighbour passes on only its own best route, which is not the best to extend",
+    "turns": "a link's value depends on the way there, which a vector cannot say",
+    "not-converged": "the tables could still change when the run stopped",
+}
+
+
+class Suggestion(NamedTuple):
+    reason: str
+    flags: list[str]
+
+
+def why_it_counted(result: Result, phase: int, counting: Incident) -> str:
+    scenario, target = result.scenario, counting.destination
+    protocol = scenario.protocol
+    infinity, max_hops = protocol.router.limits(protocol.options, len(scenario.network.routers))
+    history, member = result.history(target), scenario.network.index[counting.routers[0]]
+    if len(counting.routers) == 2:
+        one, other = counting.routers
+        echo = (
+            f"{one} and {other} each took the other's route to {target}, unaware that it led back"
+        )
+    else:
+        echo = (
+            f"An outdated route to {target} went round and round among {listed(counting.routers)}"
+        )
+    grows = "the hop count" if scenario.metric.name == "widest" else "it"
+    if counting.end is None:
+        end = "nothing had stopped it when this phase ended"
+    elif history.next_hop[history.episode(phase).after[member]] != NOBODY:
+        end = "it ended when a real route became the better one"
+    elif infinity < math.inf:
+        end = f"it ended only at infinity, which here is {show_number(infinity)}"
+    else:
+        end = f"it ended only at the limit of {show_number(max_hops)} hops"
+    return f"{echo}. Every exchange raised {grows}, and {end}."
+
+
+def suggestion(result: Result) -> Suggestion | None:
+    if causes := result.phases[-1].causes:
+        return _mend(result, max(causes, key=causes.__getitem__))
+    scenario = result.scenario
+    counted = result.observed["count_to_infinity"]
+    if counted and getattr(scenario.protocol.options, "horizon", None) == "none":
+        return Suggestion("poison reverse stops two routers from echoing", ["--horizon", "poison"])
+    if counted and scenario.metric.summed:
+        return Suggestion(
+            "Babel refuses any route that could be its own echo", ["--protocol", "babel"]
+        )
+    if counted:
+        return Suggestion(
+            "a route that carries its path cannot echo", ["--protocol", "path-vector"]
+        )
+    if not scenario.events and scenario.network.links:
+        link = scenario.network.links[0]
+        return Suggestion("cut a link", ["--fail", link.source, link.target])
+    if scenario.protocol.given.get("horizon") in ("split", "poison"):
+        return Suggestion("see what happens without the horizon rule", ["--horizon", "none"])
+    return None
+
+
+def _mend(result: Result, cause: str) -> Suggestion | None:
+    scenario = result.scenario
+    protocol = scenario.protocol
+    if cause == "beyond-infinity":
+        infinity, _ = protocol.router.limits(protocol.options, len(scenario.network.routers))
+        far = [m for m in result.phases[-1].mismatches if m.cause == cause]
+        longest = max((m.optimum for m in far if isinstance(m.optimum, int | float)), default=0)
+        if longest >= infinity:
+            return Suggestion("raise infinity", ["--infinity", str(math.ceil(2 * longest))])
+        return Suggestion("raise the hop limit", ["--max-hops", "auto"])
+    if cause in ("loop", "not-converged") and getattr(protocol.options, "max_hops", "") is None:
+        return Suggestion("a hop limit ends any ghost route", ["--max-hops", "auto"])
+    if cause == "not-converged" and result.trace.gave_up:
+        return Suggestion("allow more messages", ["--budget", str(10 * message_budget(scenario))])
+    if cause == "not-converged":
+        return Suggestion("let it run to its end", ["--until", "none"])
+    if cause == "not-isotonic":
+        return Suggestion("keep every route that no other beats", ["--protocol", "pareto"])
+    if protocol.name == "rip" or cause == "turns":
+        return None
+    if any(event.silent for event in scenario.events) and scenario.metric.summed:
+        return Suggestion("RIP finds silent failures by timeout", ["--protocol", "rip"])
+    lossy = any(link.loss for span in result.trace.spans for link in span.network.links)
+    if lossy and getattr(protocol.options, "period", "") is None:
+        return Suggestion("repeating the vectors mends lost messages", {"period": "1"})
+    return None

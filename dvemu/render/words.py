@@ -1,0 +1,50 @@
+"""Phrases that the terminal, the page and the figures have in common."""
+
+from collections.abc import Sequence
+
+from dvemu import options, units
+from dvemu.scenario import Scenario
+
+
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """
+    >>> listed(["A", "B", "C"]), listed("ABCDEFG", 3)
+    ('A, B and C', 'A, B, C and 4 more')
+    """
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def moment(scenario: Scenario, time: float) -> str:
+    if scenario.timing == "rounds":
+        return f"round {units.show_number(time)}"
+    return f"{time:.6f}".rstrip("0").rstrip(".") + " s"
+
+
+def duration(scenario: Scenario, time: float) -> str:
+    if scenario.timing == "rounds":
+        return units.plural(time, "round")
+    return units.show_seconds(float(f"{time:.3g}"))
+
+
+def settings(scenario: Scenario) -> str:
+    """The protocol, metric and timing, such as `rip (infinity 64), metric hops, in rounds`."""
+    protocol, metric = scenario.protocol, scenario.metric
+    of_metric = {name: getattr(metric, name) for name in options.declared(metric)}
+    timing = "in rounds" if scenario.timing == "rounds" else f"async, seed {scenario.seed}"
+    return (
+        f"{_with_options(protocol.name, dict(protocol.given))}, "
+        f"metric {_with_options(metric.name, of_metric)}, {timing}"
+    )
+
+
+def _with_options(name: str, chosen: dict[str, object]) -> str:
+    def show(value: object) -> str:
+        return units.show_number(value) if isinstance(value, float) else str(value or "none")
+
+    given = ", ".join(f"{key} {show(value)}" for key, value in chosen.items())
+    return f"{name} ({given})" if given else name
