@@ -25,7 +25,7 @@ def find_focus(result: Result) -> Focus:
             if findings := getattr(phase, kind):
                 return Focus(number, findings[0].destination)
 
-    number, phase = later_first[0]
+    number, phase = next(((n, p) for n, p in later_first if p.start), phases[-1])
     followed = result.scenario.followed
     near = [name for event in phase.events for name in event.routers if name in followed]
     candidates = list(dict.fromkeys([*near, *followed[:CANDIDATES]]))

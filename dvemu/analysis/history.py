@@ -130,7 +130,8 @@ class History:
                 return 2 + blamed.index(trigger.subject) if trigger.subject in blamed else 6
             return 1 if old in trigger.subject.routers or new in trigger.subject.routers else 4
 
-        return min(reversed(self.trace.triggers(self.step[row])), key=rank)
+        latest_first: list[Trigger] = self.trace.triggers(int(self.step[row]))[::-1]
+        return min(latest_first, key=rank)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ __all__ = ["PROTOCOLS", "Protocol", "Router", "protocol_named"]
 # A protocol's module is imported when a run first asks for it.
 PROTOCOLS = {
     "bellman-ford": "bellman_ford.BellmanFord",
+    "rip": "rip.Rip",
 }
 
 

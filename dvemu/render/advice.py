@@ -15,7 +15,7 @@ CAUSES = {
     "loop": "the routers have come to rest pointing at each other, each vouching for the other",
     "black-hole": "packets are dropped on the way, and no message has said so",
     "stale": "the news that would correct it never arrived",
-    "not-isotonic": "a neighbour passes on only its own best route, which is not the best to extend",
+    "not-isotonic": "a neighbour passes on only its own best route, and another extends better",
     "turns": "a link's value depends on the way there, which a vector cannot say",
     "not-converged": "the tables could still change when the run stopped",
 }
@@ -40,7 +40,7 @@ def why_it_counted(result: Result, phase: int, counting: Incident) -> str:
         echo = (
             f"An outdated route to {target} went round and round among {listed(counting.routers)}"
         )
-    grows = "the hop count" if scenario.metric.name == "widest" else "it"
+    grows = "the hop count" if scenario.metric.name == "widest" else "the value"
     if counting.end is None:
         end = "nothing had stopped it when this phase ended"
     elif history.next_hop[history.episode(phase).after[member]] != NOBODY:
@@ -99,5 +99,5 @@ def _mend(result: Result, cause: str) -> Suggestion | None:
         return Suggestion("RIP finds silent failures by timeout", ["--protocol", "rip"])
     lossy = any(link.loss for span in result.trace.spans for link in span.network.links)
     if lossy and getattr(protocol.options, "period", "") is None:
-        return Suggestion("repeating the vectors mends lost messages", {"period": "1"})
+        return Suggestion("repeating the vectors mends lost messages", ["--period", "1"])
     return None

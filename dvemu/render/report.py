@@ -63,6 +63,8 @@ def _link(scenario: Scenario, link: Link) -> str:
 
 def _print_phases(result: Result) -> None:
     phases = result.phases
+    if phases[1:] and not phases[1].start:
+        phases = phases[1:]  # Events at time 0 leave the cold start no time of its own.
     if len(phases) > MOST_PHASES:
         say((f"The first {len(phases) - MOST_PHASES} phases are left out; --json has all.", FAINT))
         phases = phases[-MOST_PHASES:]
@@ -96,8 +98,8 @@ def _trouble(scenario: Scenario, phase: Phase) -> str:
     ):
         if found:
             lasting = any(incident.end is None for incident in found)
-            how_long = "to the end" if lasting else f"for {words.duration(scenario, time)}"
-            parts.append(f"{plural(count, noun)} {how_long}")
+            how_long = ", not cleared" if lasting else f" for {words.duration(scenario, time)}"
+            parts.append(plural(count, noun) + how_long)
     return words.capital("; ".join(parts)) + "." * bool(parts)
 
 
@@ -137,8 +139,10 @@ def _mismatch(scenario: Scenario, mismatch: Mismatch) -> str:
 
     has = route(mismatch.value, mismatch.path, mismatch.next_hop)
     best = route(mismatch.optimum, mismatch.optimal_path)
-    verdict = "that next hop does not deliver it" if mismatch.value == mismatch.optimum else ""
-    return f"{mismatch.router} to {mismatch.destination}: has {has}; {verdict or f'the oracle has {best}'}"
+    fault = f"the oracle has {best}"
+    if mismatch.value == mismatch.optimum:
+        fault = "that next hop does not deliver it"
+    return f"{mismatch.router} to {mismatch.destination}: has {has}; {fault}"
 
 
 def _print_expectations(result: Result) -> None:

@@ -16,14 +16,25 @@ from dvemu.render import records
     "--trace", metavar="FILE", callback=flags.output_file,
     help="Write every event and route change, as JSON lines.",
 )  # fmt: skip
+@click.option(
+    "--html", metavar="FILE", callback=flags.output_file,
+    help="Write a page that replays the run, and works offline.",
+)  # fmt: skip
+@click.option(
+    "--pcap", metavar="FILE", callback=flags.output_file,
+    help="Write a rip run as RIPv2 packets, for Wireshark.",
+)  # fmt: skip
 @flags.scenario
 @click.pass_context
 def command(
     context: click.Context,
+    /,
     source: str,
     as_json: bool,
     no_tables: bool,
     trace: str | None,
+    html: str | None,
+    pcap: str | None,
     **given: Any,
 ) -> None:
     """Run a scenario, and have the oracle judge it.
@@ -38,7 +49,18 @@ def command(
       dvemu run topohub:sndlib/germany50 --fail Aachen Koeln
       dvemu run ring:8 --timing rounds --json --trace ring.jsonl
     """
-    result = watch(flags.load(source, given))
+    scenario = flags.load(source, given)
+    if pcap:
+        from dvemu.render.pcap import check_pcap, write_pcap
+
+        check_pcap(scenario)
+    result = watch(scenario, keep_messages=bool(pcap or html))
+    if pcap:
+        write_pcap(result, pcap)
+    if html:
+        from dvemu.render.page import write_page
+
+        write_page(result, html)
     if trace:
         records.write_trace(result, trace)
     if as_json:
