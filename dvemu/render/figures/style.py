@@ -1,0 +1,101 @@
+"""What all figures share: their look, their heading, and how they are saved.
+
+Draw inside `styled()`, which also serves as a decorator:
+
+    with styled():
+        figure = new_figure("A title", "and what was run")
+        figure.subplots().plot(x, y)
+    save(figure, "out.pdf")
+"""
+
+import os
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from dvemu.errors import InputError, quote
+from dvemu.files import bundled, write_whole
+from dvemu.render.encoding import printable
+
+BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = (
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
+)  # fmt: skip
+INK, GREY, PALE = "#222222", "#666666", "#C4C4C4"
+# Colour never stands alone: series i also has marker i, which survives a grey printer.
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INK)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+# The formats, each with what keeps the date out of its files.
+FORMATS: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Use dvemu's style, and give the caller's own settings back afterwards."""
+    sheets = ["default", str(bundled("viz") / "dvemu.mplstyle")]
+    with matplotlib.style.context(sheets), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which says as much as the warning.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def label(text: str, longest: int = 22) -> str:
+    """Somebody's words, on one line that is not too long.
+
+    >>> label("Frankfurt am Main", 10)
+    'Frank…Main'
+    """
+    text = " ".join(printable(text).split())
+    tail = (longest - 1) // 2  # Names often differ only in their ends.
+    return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[-tail:]}"
+
+
+def new_figure(
+    title: str = "", subtitle: str = "", size: tuple[float, float] = (7.2, 4.2)
+) -> Figure:
+    """An empty figure, with a heading above `size` inches. Without a title it has no heading."""
+    width, height = size
+    titles = _wrapped(title, int(width * 8.4))
+    subtitles = _wrapped(subtitle, int(width * 13.6)) if titles else []
+    heading = 0.22 * len(titles) + 0.17 * len(subtitles) + 0.14 * bool(titles)
+    layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / (height + heading)))
+    figure = Figure((width, height + heading), layout=layout)
+    FigureCanvasAgg(figure)
+    inches: dict[str, Any] = {"transform": figure.dpi_scale_trans, "va": "top"}
+    top = height + heading - 0.08
+    figure.text(0.1, top, "\n".join(titles), size=12, weight="bold", **inches)
+    figure.text(0.1, top - 0.23 * len(titles), "\n".join(subtitles), size=9, color=GREY, **inches)
+    return figure
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(printable(text), width, max_lines=2, placeholder=" …")
+
+
+def picture_format(path: str | os.PathLike[str], *more: str) -> str:
+    """The format that a file's name asks for. Call it before a long run, to refuse it early."""
+    kind, known = Path(path).suffix.lower().lstrip("."), [*FORMATS, *more]
+    if kind not in known:
+        problem = f"cannot draw a {quote(kind)} file" if kind else "its name tells no format"
+        hint = f"End the name in one of {', '.join('.' + name for name in known)}."
+        raise InputError(problem, hint, str(path))
+    return kind
+
+
+def save(figure: Figure, path: str | os.PathLike[str], dpi: float | None = None) -> None:
+    """Write a PNG, SVG or PDF, as its name says, whole or not at all."""
+    kind = picture_format(path)
+    with styled(), write_whole(path) as stream:
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=FORMATS[kind])
