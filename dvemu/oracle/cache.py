@@ -1,8 +1,9 @@
 """Candidate path caching: choose among a few known paths, without a search."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from dvemu.errors import InputError, located, quote, suggest
 from dvemu.metrics import Metric
@@ -81,10 +82,7 @@ class PathCache:
         """Give the links between two routers new attributes, such as `cost=5`."""
         hops = self._hops(one, other)
         with located(f"link {one}-{other}"):
-            if unknown := [name for name in values if name not in ATTRIBUTES]:
-                problem = f"a link has no attribute {quote(unknown[0])}"
-                raise InputError(problem, suggest(unknown[0], ATTRIBUTES))
-            read = {name: ATTRIBUTES[name](value) for name, value in values.items()}
+            read = read_changes(values)
         changed = {
             hop: tuple(replace(link, **read, place="") for link in self._links[hop])
             for hop in hops
@@ -122,6 +120,14 @@ class PathCache:
         if not trails:
             return None
         return Path(routers[0], trails[0].links(backwards=True), self.metric, trails[0].weight)
+
+
+def read_changes(values: Mapping[str, object]) -> dict[str, Any]:
+    """New attributes for a link, from text or numbers."""
+    for name in values:
+        if name not in ATTRIBUTES:
+            raise InputError(f"a link has no attribute {quote(name)}", suggest(name, ATTRIBUTES))
+    return {name: ATTRIBUTES[name](value) for name, value in values.items()}
 
 
 def _checked(network: Network, path: Sequence[object]) -> tuple[str, ...]:

@@ -1,0 +1,200 @@
+"""The algorithms by name. Adding one to `dvemu path` takes an entry in `ALGORITHMS`."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from dvemu import options
+from dvemu.errors import InputError, located, quote, suggest
+from dvemu.metrics import METRICS
+from dvemu.metrics.quickest import Quickest
+from dvemu.metrics.simple import SimpleMetric
+from dvemu.oracle import _given as given
+from dvemu.oracle._search import NegativeCycleError
+from dvemu.oracle.cache import PathCache
+from dvemu.oracle.disjoint import disjoint_paths
+from dvemu.oracle.iterations import steps
+from dvemu.oracle.k_paths import chong, k_shortest_paths
+from dvemu.oracle.paths import Path, best_first
+from dvemu.oracle.question import Answer, Question
+from dvemu.oracle.quickest import path_table
+from dvemu.oracle.shortest import bellman_ford, best_paths, dijkstra
+from dvemu.oracle.spectrum import filtered_graphs, generic_dijkstra
+
+Search = Callable[[Question], list[Path]]
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    summary: str
+    search: Search
+    metrics: tuple[str, ...]
+    flags: tuple[str, ...] = ()  # those of `Question.flags` that it can answer
+
+
+def _bounded(function: Callable[..., list[Path]], q: Question, **more: Any) -> list[Path]:
+    return function(q.network, q.source, q.target, bound=q.bound, **more)
+
+
+def _best(function: Callable[..., list[Path]]) -> Search:
+    return lambda q: _bounded(function, q, metric=q.metric)
+
+
+def _ranked(function: Callable[..., list[Path]]) -> Search:
+    return lambda q: _bounded(function, q, metric=q.metric, k=q.k or 1)
+
+
+def _labels(function: Callable[..., list[Path]]) -> Search:
+    return lambda q: _bounded(function, q, **vars(q.metric))
+
+
+def _disjoint(q: Question, exact: bool) -> list[Path]:
+    return disjoint_paths(q.network, q.source, q.target, k=q.k, exact=exact, metric=q.metric)
+
+
+def _cached(q: Question) -> list[Path]:
+    if not q.candidates and not q.k:
+        hint = "List each with --candidate A,B,C, or cache the K with the fewest hops with -k K."
+        raise InputError("the cache has no candidate paths", hint)
+    ends = given.destinations(q.network, q.source, q.target)
+    if not q.candidates:
+        fill = partial(PathCache.fewest_hops, q.network, q.source, k=q.k or 1, metric=q.metric)
+        return best_first(path for end in ends for path in fill(end).ranked())
+    failed = set(map(frozenset, q.failed))
+    by_target: dict[str, list[tuple[str, ...]]] = {}
+    for routers in q.candidates:
+        if q.network.router(routers[0]) != q.source or q.network.router(routers[-1]) not in ends:
+            problem = f"{quote(','.join(routers))} does not lead from {q.source} to "
+            hint = "List all its routers, the first and the last too."
+            raise InputError(problem + (q.target or "another router"), hint, "--candidate")
+        if failed.isdisjoint(map(frozenset, pairwise(routers))):
+            by_target.setdefault(routers[-1], []).append(routers)
+    caches = (PathCache(q.network, paths, metric=q.metric) for paths in by_target.values())
+    return best_first(path for cache in caches for path in cache.ranked())
+
+
+ANY = tuple(METRICS)
+SIMPLE = tuple(name for name, kind in METRICS.items() if issubclass(kind, SimpleMetric))
+SUMS = tuple(name for name in SIMPLE if name != "widest")
+COMPOUND = tuple(name for name in ANY if name not in SIMPLE)
+
+# Unless one is named, a question goes to the first that takes its metric and all its flags.
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for algorithm in (
+        Algorithm("dijkstra", "the best path", _best(dijkstra), SIMPLE, ("--steps",)),
+        Algorithm("bellman-ford", "the best path, with negative costs too",
+                  _best(bellman_ford), SIMPLE, ("--steps",)),
+        Algorithm("yen", "the k best paths without loops",
+                  _ranked(k_shortest_paths), SIMPLE, ("-k",)),
+        Algorithm("chong", "k good paths in one search", _ranked(chong), SIMPLE, ("-k",)),
+        Algorithm("flow", "the most link-disjoint paths, at the least total",
+                  partial(_disjoint, exact=True), SUMS, ("--disjoint", "-k")),
+        Algorithm("greedy", "link-disjoint paths, the best one first",
+                  partial(_disjoint, exact=False), SIMPLE, ("--disjoint", "-k")),
+        Algorithm("generic-dijkstra", "every efficient label",
+                  _labels(generic_dijkstra), ("spectrum",), ("-k",)),
+        Algorithm("filtered-graphs", "every efficient label, by a search for each run of units",
+                  _labels(filtered_graphs), ("spectrum",), ("-k",)),
+        Algorithm("labels", "the best path, keeping every unbeaten route on the way",
+                  _best(best_paths), COMPOUND, ("--path-table",)),
+        Algorithm("cache", "the candidate paths, ranked", _cached, ANY, ("--candidate", "-k")),
+    )
+}  # fmt: skip
+_ONLY_ON_REQUEST = {"cache": "--candidate"}  # It would answer -k with other paths than the best.
+
+
+def answer(question: Question) -> Answer:
+    network, metric = question.network, question.metric
+    given.as_ends(network, question.source, question.target)
+    algorithm = choose(question)
+    with located("--bound"):
+        limit = metric.limit(question.bound) if question.bound is not None else None
+    found = Answer(question, algorithm.name)
+    if question.steps:
+        found.steps = steps(
+            network, question.source, algorithm=algorithm.name, metric=metric, bound=question.bound
+        )
+    if question.path_table:
+        return _with_path_table(found)
+    try:
+        paths = algorithm.search(question)
+    except NegativeCycleError as cycle:
+        return replace(found, negative_cycle=cycle)
+    found.paths = [
+        path
+        for path in _first(paths, question.k)
+        if limit is None or given.within(path.weight, limit)
+    ]
+    return found
+
+
+def choose(question: Question) -> Algorithm:
+    metric, flags = question.metric.name, question.flags
+    able = [a for a in ALGORITHMS.values() if metric in a.metrics and set(flags) <= set(a.flags)]
+    offered = [a for a in able if _ONLY_ON_REQUEST.get(a.name) in (None, *flags)]
+    if question.algorithm is None:
+        if not offered:
+            raise _nothing_answers(metric, flags)
+        return offered[0]
+
+    name = options.key(question.algorithm).replace("_", "-")
+    if name not in ALGORITHMS:
+        problem = f"there is no algorithm {quote(question.algorithm)}"
+        raise InputError(problem, suggest(name, ALGORITHMS), "--algorithm")
+    named = ALGORITHMS[name]
+    if named in able:
+        return named
+    if metric not in named.metrics:
+        problem = f"{name} cannot search under the metric {metric}"
+    else:
+        problem = f"{name} does not take {_either(f for f in flags if f not in named.flags)}"
+    if not offered:
+        raise InputError(problem, _nothing_answers(metric, flags).hint, "--algorithm")
+    raise InputError(problem, f"Use {_either(a.name for a in offered)}.", "--algorithm")
+
+
+def _nothing_answers(metric: str, flags: list[str]) -> InputError:
+    for flag in flags:
+        takers = [a for a in ALGORITHMS.values() if flag in a.flags]
+        takers = [a for a in takers if _ONLY_ON_REQUEST.get(a.name) in (None, flag)]
+        metrics = dict.fromkeys(name for algorithm in takers for name in algorithm.metrics)
+        if metric not in metrics:
+            problem = f"{flag} does not go with the metric {metric}"
+            return InputError(problem, f"{flag} needs --metric {_either(metrics)}.")
+    return InputError(f"{' and '.join(flags)} do not go together", "Ask for one at a time.")
+
+
+def _either(words: Iterable[str]) -> str:
+    *most, last = words
+    return f"{', '.join(most)} or {last}" if most else last
+
+
+def _first(paths: list[Path], k: int | None) -> Iterable[Path]:
+    """At most k to each destination."""
+    seen: Counter[str] = Counter()
+    for path in paths:
+        seen[path.target] += 1
+        if k is None or seen[path.target] <= k:
+            yield path
+
+
+def _with_path_table(found: Answer) -> Answer:
+    q = found.question
+    if not isinstance(q.metric, Quickest):
+        problem = f"--path-table does not go with the metric {q.metric.name}"
+        raise InputError(problem, "It needs --metric quickest.")
+    if q.bound is not None:
+        raise InputError("--path-table and --bound do not go together", "Ask for one at a time.")
+    for end in given.destinations(q.network, q.source, q.target):
+        found.path_table += path_table(q.network, q.source, end, mode=q.metric.mode)
+    found.paths = best_first(
+        Path.along(q.source, row.path.links, q.metric)
+        for row in found.path_table
+        if row.from_size <= q.metric.size < row.to_size
+    )
+    return found

@@ -1,0 +1,63 @@
+"""What `dvemu path` is asked, and what it answers."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from dvemu.metrics import Metric
+from dvemu.network import Network
+from dvemu.oracle._search import NegativeCycleError
+from dvemu.oracle.iterations import Step
+from dvemu.oracle.paths import Path
+from dvemu.oracle.quickest import SizeRange
+
+
+@dataclass(frozen=True)
+class Question:
+    network: Network
+    metric: Metric
+    source: str
+    target: str | None = None  # None: every other router
+    _: KW_ONLY
+    algorithm: str | None = None  # None: the first in `ALGORITHMS` that can answer
+    bound: object = None
+    k: int | None = None
+    disjoint: bool = False
+    candidates: tuple[tuple[str, ...], ...] = ()
+    failed: tuple[tuple[str, ...], ...] = ()  # neighbours whose links were cut out of `network`
+    steps: bool = False
+    path_table: bool = False
+
+    @property
+    def flags(self) -> list[str]:
+        """What it asks for that not every algorithm offers."""
+        asked = {
+            "-k": (self.k or 1) > 1,
+            "--disjoint": self.disjoint,
+            "--candidate": bool(self.candidates),
+            "--steps": self.steps,
+            "--path-table": self.path_table,
+        }
+        return [flag for flag, given in asked.items() if given]
+
+
+@dataclass
+class Answer:
+    question: Question
+    algorithm: str
+    paths: list[Path] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    path_table: list[SizeRange] = field(default_factory=list)
+    negative_cycle: NegativeCycleError | None = None
+    notes: list[str] = field(default_factory=list)  # sentences that qualify the answer
+
+    def to_dict(self) -> dict[str, Any]:
+        record: dict[str, Any] = {"format": 1, "paths": [path.to_dict() for path in self.paths]}
+        if self.question.steps:
+            record["steps"] = [step.to_dict(self.question.metric) for step in self.steps]
+        if self.question.path_table:
+            record["path_table"] = [row.to_dict() for row in self.path_table]
+        if cycle := self.negative_cycle:
+            record["negative_cycle"] = {"routers": list(cycle.routers), "cost": cycle.cost}
+        if self.notes:
+            record["notes"] = self.notes
+        return record
