@@ -28,7 +28,7 @@ _EXTENSIONS = {
 
 
 def file_format(file: File) -> str:
-    if file.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if file.is_workbook:
         return "table"
     head = file.text[:20_000]
     named = _EXTENSIONS.get(file.suffix)
@@ -49,7 +49,14 @@ def document_format(document: Document) -> str:
         return "netjson"
     if keys.keys() & {"clients", "changes", "correct_routes", "end_time"} and "links" in keys:
         return "scenario" if keys.keys() & _SCENARIO_ONLY else "cs145"
-    return "node-link" if "nodes" in keys and not keys.keys() & _SCENARIO_ONLY else "scenario"
+    if keys.keys() & _SCENARIO_ONLY:
+        return "scenario"
+    rows = document.root.values()
+    if all(isinstance(row, Mapping) for row in rows) and "routers" not in keys:
+        return "neighbours" if any(n in document.root for row in rows for n in row) else "scenario"
+    links = keys.get("links", keys.get("edges"))
+    worded = isinstance(links, list) and any(isinstance(link, str) for link in links)
+    return "node-link" if "nodes" in keys and not worded else "scenario"
 
 
 _SCENARIO_ONLY = {

@@ -10,18 +10,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dvemu import units
 from dvemu.errors import InputError, quote, suggest
 from dvemu.events import Event
-from dvemu.formats.columns import Column, column
 from dvemu.formats.limits import MAX_LINKS, MAX_ROUTERS, at_most
 from dvemu.formats.text import router_name
+from dvemu.formats.values import ValueReader, finite
 from dvemu.network import FIBRE_KM_PER_SECOND, Link, Network
 from dvemu.units import plural
 
 EARTH_RADIUS_KM = 6371.0
-_BLANK = ("", "-", "–", "n/a", "na", "#n/a", "none", "null")
-_BARE_UNITS = {"delay": "seconds", "bandwidth": "bits per second", "distance": "kilometres"}
 
 
 @dataclass(slots=True)
@@ -38,16 +35,19 @@ class _Edge:
 class Draft:
     declared: bool = False  # whether an edge may only join nodes that are listed
     paired: bool = False  # whether a pair that is listed both ways is one link
+    drawing: bool = False  # whether it may be a picture, with costs written as labels
     notes: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)  # by node, in order; "" for none
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
     on_earth: set[str] = field(default_factory=set)  # nodes placed by longitude and latitude
     edges: list[_Edge] = field(default_factory=list)
-    _used: dict[str, Column] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._values = ValueReader(self.note, self.drawing)
 
     def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
+        if len(self.notes) < 100 and sentence not in self.notes:
             self.notes.append(sentence)
 
     def node(self, key: object, label: object = None, place: str = "") -> str:
@@ -64,9 +64,26 @@ class Draft:
             raise
         return name
 
+    def described_node(self, key: object, attributes: Mapping[str, Any], place: str = "") -> None:
+        """Add a node whose label and position are among its attributes, under the usual names."""
+        given = {name.lower(): value for name, value in attributes.items() if value is not None}
+
+        def first(*names: str) -> Any:
+            return next((given[name] for name in names if name in given), None)
+
+        label = first("label", "name")
+        node = self.node(key, label if isinstance(label, str) else None, place)
+        position = first("pos", "position")
+        if isinstance(position, str):
+            position = position.strip("()[]! ").split(",")
+        if isinstance(position, list) and len(position) >= 2:
+            self.locate(node, position[0], position[1])
+        self.locate(node, first("x"), first("y"))
+        self.locate(node, first("longitude", "lon", "lng", "long"), first("latitude", "lat"), True)
+
     def locate(self, node: str, x: object, y: object, on_earth: bool = False) -> None:
         """Place a node, unless a coordinate is missing or is no number."""
-        east, north = finite(x), finite(y)
+        east, north = (None, None) if x is None else (finite(x), finite(y))
         if east is not None and north is not None:
             self.positions[node] = (east, north)
             if on_earth and abs(east) <= 360 and abs(north) <= 90:
@@ -82,7 +99,7 @@ class Draft:
     ) -> None:
         """Add an edge. Attributes with no meaning here are kept if they are numbers."""
         try:
-            values, extra = self._read(attributes)
+            values, extra = self._values.read(attributes)
             directed = values.pop("directed", directed)
             ends = router_name(source), router_name(target)
             self.edges.append(_Edge(*ends, values, extra, directed, place))
@@ -94,33 +111,6 @@ class Draft:
             for end in ends:
                 self.labels.setdefault(end, "")
 
-    def _read(self, given: Iterable[tuple[str, Any]]) -> tuple[dict[str, Any], dict[str, float]]:
-        values: dict[str, Any] = {}
-        extra: dict[str, float] = {}
-        columns = [(column(name), value) for name, value in given if value is not None]
-        for found, value in sorted(columns, key=lambda pair: pair[0].rank):
-            if found.meaning in ("source", "target") or str(value).strip().lower() in _BLANK:
-                continue
-            if not found.meaning or found.meaning in values:
-                if (number := finite(value)) is not None:
-                    extra[found.name] = number
-            elif found.meaning == "bandwidth" and finite(value) == 0:
-                self.note("A bandwidth of 0 was taken as unknown.")
-            else:
-                values[found.meaning] = found.parse(value)
-                if found.name not in self._used:
-                    self._use(found, value)
-        if "distance" in values:
-            extra["distance"] = values.pop("distance")
-        return values, extra
-
-    def _use(self, found: Column, example: object) -> None:
-        self._used[found.name] = found
-        bare = found.meaning in _BARE_UNITS and not found.unit and finite(example) is not None
-        if found.name.lower() != found.meaning or bare:
-            unit = found.unit or (_BARE_UNITS[found.meaning] if bare else "")
-            self.note(f"`{found.name}` is the {found.meaning}{f', in {unit}' if unit else ''}.")
-
     def build(self, directed: bool | None = None) -> Network:
         if not self.labels and not self.edges:
             raise InputError("it holds no routers or links", "Is it the right file and --format?")
@@ -129,6 +119,8 @@ class Draft:
         edges = [edge for edge in self.edges if edge.source != edge.target]
         if loops := len(self.edges) - len(edges):
             self.note(f"Left out {plural(loops, 'link')} from a router to itself.")
+        if self.on_earth:  # A few positions of another kind would lie far off the map.
+            self.positions = {n: xy for n, xy in self.positions.items() if n in self.on_earth}
         self._measure(edges)
         names = self._names()
         links = [
@@ -214,7 +206,7 @@ class Draft:
         for name in ("cost", "bandwidth", "delay"):
             lacking = sum(name not in edge.values for edge in edges)
             if name == "cost" and edges and lacking == len(edges):
-                self.note(NO_COSTS)
+                self.note("No link has a cost, so each costs 1 (--cost).")
             elif 0 < lacking < len(edges):
                 mend = "they cost 1" if name == "cost" else f"see --default-{name}"
                 self.note(f"No {name} on {lacking:,} of {plural(len(edges), 'link')}: {mend}.")
@@ -222,20 +214,8 @@ class Draft:
             self.note(f"No coordinates for {unplaced:,} of {plural(len(self.labels), 'router')}.")
 
 
-NO_COSTS = "No link has a cost, so each costs 1 (--cost)."
-
-
 def _attributes(link: Link) -> tuple[object, ...]:
     return link.cost, link.delay, link.bandwidth, link.loss, link.units, link.extra
-
-
-def finite(value: Any) -> float | None:
-    """The number that a value is, if it is one."""
-    try:
-        number = float(value)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return number if abs(number) <= units.MAX_NUMBER else None
 
 
 def great_circle(one: tuple[float, float], other: tuple[float, float]) -> float:
@@ -243,21 +223,3 @@ def great_circle(one: tuple[float, float], other: tuple[float, float]) -> float:
     x1, y1, x2, y2 = map(math.radians, (*one, *other))
     h = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
     return round(2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(h))), 3)
-
-
-def add_node(draft: Draft, key: object, attributes: Mapping[str, Any], place: str = "") -> None:
-    """Add a node whose label and position are among its attributes, under their usual names."""
-    given = {name.lower(): value for name, value in attributes.items() if value is not None}
-
-    def first(*names: str) -> Any:
-        return next((given[name] for name in names if name in given), None)
-
-    label = first("label", "name")
-    node = draft.node(key, None if isinstance(label, list | dict) else label, place)
-    position = first("pos", "position")
-    if isinstance(position, str):
-        position = position.strip("()[]! ").split(",")
-    if isinstance(position, list) and len(position) >= 2:
-        draft.locate(node, position[0], position[1])
-    draft.locate(node, first("x"), first("y"))
-    draft.locate(node, first("longitude", "lon", "lng", "long"), first("latitude", "lat"), True)

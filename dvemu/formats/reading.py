@@ -11,13 +11,13 @@ from dvemu.options import one_of, option
 
 FORMATS = (
     "yaml", "json", "toml", "graphml", "gml", "dot", "links", "matrix", "node-link", "netjson",
-    "cs145", "cs168", "sndlib", "repetita", "rocketfuel",
+    "neighbours", "cs145", "cs168", "sndlib", "repetita", "rocketfuel",
 )  # fmt: skip
 _format = one_of(
     *FORMATS, yml="yaml", gv="dot", graphviz="dot", list="links", edges="links", edgelist="links",
     edge_list="links", link_list="links", adjacency="matrix", topo="cs168", nodelink="node-link",
     csv="table", tsv="table", txt="table", text="table", xlsx="table", table="table",
-    scenario="scenario",
+    scenario="scenario", neighbors="neighbours",
 )  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """From a SOURCE to what it holds: a topology, or a document that may be a scenario."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ _DOCUMENTS = {"yaml": "read_yaml", "json": "read_json", "toml": "read_toml"}
 _DOCUMENT_READERS = {
     "node-link": "node_link.read_node_link",
     "netjson": "node_link.read_netjson",
+    "neighbours": "node_link.read_neighbours",
     "cs145": "courses.read_cs145",
 }
 _TEXT_READERS = {
@@ -55,8 +56,8 @@ def read_source(source: str, reading: Reading, folder: Path | None = None) -> To
             return _finish(_function("topohub.read_topohub")(rest), "topohub", reading)
     if colon and len(kind) > 1 and kind.replace("-", "").replace("_", "").isalpha():
         with located("" if folder else name):
-            draft = _function("generators.generate")(kind, rest, reading.topology_seed)
-            return _finish(draft, "generator", reading)
+            generate = _function("generators.generate")
+            return Topology(generate(kind, rest, reading.topology_seed), "generator")
     raise NoSuchFile(f"there is no file {name[:200]!r}", _nearby(path))
 
 
@@ -73,7 +74,8 @@ def read_file(file: File, reading: Reading) -> Topology | Document:
         document: Document = _function(f"documents.{_DOCUMENTS.get(syntax, 'read_yaml')}")(file)
         kind = document_format(document) if kind in _DOCUMENTS else kind
         if kind == "scenario":
-            return document
+            listed = isinstance(document.root, list)  # A bare list can only be the links.
+            return replace(document, root={"links": document.root}) if listed else document
         draft = _function(_DOCUMENT_READERS[kind])(document)
     else:
         draft, kind = _function("tables.read_table")(file, kind, reading)

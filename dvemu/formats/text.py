@@ -1,9 +1,11 @@
 """The one step from a path to text: size, compression, encoding and line ends."""
 
 import codecs
+import io
 import re
 import unicodedata
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +23,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]{1,40})""")
 # What a terminal would obey: control codes, and the marks that reverse the order of text.
 _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_COMMENT = re.compile(r"(?<!\S)#.*")
 _BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
 
 
@@ -72,6 +75,10 @@ class File:
     def suffix(self) -> str:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
     @cached_property
     def text(self) -> str:
         """The content, with `\\n` between its lines."""
@@ -82,6 +89,12 @@ class File:
         if not text or text.isspace():
             raise InputError("the file is empty", "List some links, like `A B 4`.", self.name)
         return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that hold something, with their numbers, and without `# comments`."""
+        for number, line in enumerate(io.StringIO(self.text), 1):
+            if content := (_COMMENT.sub("", line) if "#" in line else line).strip():
+                yield number, content
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}" if line else self.name

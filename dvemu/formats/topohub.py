@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from dvemu.errors import InputError, OutsideError, quote, suggest
-from dvemu.formats.draft import Draft, add_node
+from dvemu.formats.draft import Draft
 
 
 def read_topohub(key: str) -> Draft:
@@ -13,7 +13,7 @@ def read_topohub(key: str) -> Draft:
     data = json.loads(_find(key).read_bytes())
     draft = Draft(declared=True)
     for node in data["nodes"]:
-        add_node(draft, node["id"], node)
+        draft.described_node(node["id"], node)
     for edge in data["edges"]:
         distance = [("distance (km)", edge.get("dist"))]
         draft.edge(edge["source"], edge["target"], distance, place=f"topohub:{key}")

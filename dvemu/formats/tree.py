@@ -57,10 +57,8 @@ class Document:
         self, value: object, example: str, known: Iterable[str] = (), **synonyms: str
     ) -> dict[str, Any]:
         """A mapping under plain keys. If some are `known`, no others are allowed."""
-        if not isinstance(value, Mapping):
-            raise self._misshapen(value, "keys and values", example)
         found: dict[str, Any] = {}
-        for written, item in value.items():
+        for written, item in self.pairs(value, example).items():
             name = plain_key(str(written))
             name = synonyms.get(name, name)
             if known and name not in known:
@@ -70,6 +68,12 @@ class Document:
                 raise twice(name, self.place(written))
             found[name] = item
         return found
+
+    def pairs(self, value: object, example: str) -> Mapping[Any, Any]:
+        """A mapping whose keys are names, and so stay as they are."""
+        if not isinstance(value, Mapping):
+            raise self._misshapen(value, "keys and values", example)
+        return value
 
     def items(self, value: object, example: str) -> list[Any]:
         if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable | None):

@@ -1,0 +1,74 @@
+import json
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dvemu.cli import flags
+from dvemu.errors import InputError, quote
+from dvemu.files import write_whole
+from dvemu.formats.writers import to_dot, to_graphml
+from dvemu.protocols import PROTOCOLS
+from dvemu.render import terminal
+from dvemu.scenario import Scenario, scenario_to_dict, scenario_to_yaml
+from dvemu.units import plural
+
+_WRITERS: dict[str, Callable[[Scenario], str]] = {
+    "yaml": scenario_to_yaml,
+    "json": lambda s: json.dumps(scenario_to_dict(s), indent=1, ensure_ascii=False) + "\n",
+    "graphml": lambda scenario: to_graphml(scenario.network),
+    "dot": lambda scenario: to_dot(scenario.network),
+}
+_EXTENSIONS = {f".{kind}": kind for kind in _WRITERS} | {".yml": "yaml", ".gv": "dot"}
+
+
+@click.command("convert", cls=flags.Command)
+@click.argument("source")
+@click.option(
+    "-o", "--output", metavar="FILE", callback=flags.output_file,
+    help="The file to write; without it, standard output.",
+)  # fmt: skip
+@click.option(
+    "--to", type=click.Choice(list(_WRITERS), case_sensitive=False),
+    help="What to write. By default FILE's extension tells, or else it is yaml.",
+)  # fmt: skip
+@flags.scenario
+def command(source: str, output: str | None, to: str | None, **given: Any) -> None:
+    """Write SOURCE as a scenario that needs no other file, or its network as GraphML or DOT.
+
+    \b
+    Examples:
+      dvemu convert count-to-infinity -o mine.yaml
+      dvemu convert topohub:sndlib/polska --fail Gdansk Warsaw -o polska.yaml
+      dvemu convert ring:8 --to dot | neato -Tpng -o ring.png
+    """
+    kind = to or _kind_of(output)
+    with suppress(OSError):
+        if output and Path(output).samefile(source):
+            raise InputError("this is the source itself", "Write to another file.", output)
+    scenario = flags.load(source, given)
+    whole = kind in ("yaml", "json")
+    if whole and scenario.protocol.name not in PROTOCOLS:
+        hint = "Give it to `dvemu run` with --protocol."
+        raise InputError("a scenario cannot name a router of your own", hint, "--protocol")
+    content = _WRITERS[kind](scenario).encode()
+    if not whole and (scenario.events or scenario.network.turns):
+        print(f"A {kind} file holds only routers and links, no events or turns.", file=sys.stderr)
+    if output is None:
+        sys.stdout.buffer.write(content)
+        return
+    with write_whole(output) as stream:
+        stream.write(content)
+    routers, links = len(scenario.network.routers), scenario.network.link_count
+    terminal.say(f"Wrote {plural(routers, 'router')} and {plural(links, 'link')} to {output}.")
+
+
+def _kind_of(output: str | None) -> str:
+    suffix = Path(output).suffix.lower() if output else ".yaml"
+    if suffix not in _EXTENSIONS:
+        hint = f"End the name with {', '.join(f'.{kind}' for kind in _WRITERS)}, or give --to."
+        raise InputError(f"{quote(output)} does not say what to write", hint)
+    return _EXTENSIONS[suffix]

@@ -1,0 +1,202 @@
+"""Adjacency matrices, with names above, beside, both or neither."""
+
+import re
+from dataclasses import dataclass
+
+from dvemu.errors import InputError, quote, suggest
+from dvemu.formats.draft import Draft
+from dvemu.formats.reading import Reading
+from dvemu.formats.rows import (
+    ENDLESS,
+    SPACES,
+    Row,
+    Table,
+    decimal_mark,
+    is_number,
+    is_value,
+    names_both_ends,
+    plain_number,
+)
+from dvemu.formats.values import BLANKS
+
+_NO_LINK = re.compile(r"(?:[-+]?0+|[-−]1|9{3,})(?:[.,]0*)?(?:e\+?0+)?|9\.9{2,}0*e\+0*[2-9]")
+_MAX_PREAMBLE = 20  # rows of titles and counts
+
+
+@dataclass
+class Matrix:
+    above: list[Row]  # titles and counts
+    rows: list[Row]  # with no names in them
+    row_names: list[str]
+    column_names: list[str]
+
+
+def no_link(cell: str) -> bool:
+    word = cell.lower()
+    return word in BLANKS or word in ENDLESS or word == "x" or bool(_NO_LINK.fullmatch(word))
+
+
+def find_matrix(table: Table, reading: Reading, insist: bool) -> Matrix | None:
+    """The matrix that a table ends with, if it does."""
+    rows = table.rows
+    first = next(i for i, row in enumerate(rows) if len(row.filled) > 1)
+    for start in range(min(len(rows) - 1, _MAX_PREAMBLE)):
+        above, top, body = rows[:start], rows[start], rows[start + 1 :]
+        if matrix := _named_both_ways(table, above, top, body, reading.header):
+            return matrix
+        if names_both_ends(top.cells) and not insist and len(top.filled) != len(body):
+            return None
+        if start >= first and _numeric(top.cells[1:]) and not _is_counts(top, len(body)):
+            break
+    else:
+        start = first
+    if start and len(rows[start - 1].filled) == 1 and no_link(rows[start - 1].cells[0]):
+        start -= 1  # The first row of a lower triangle.
+    matrix = _less_named(rows[:start], rows[start:], reading.header)
+    diagonal = [row.cells[i] for i, row in enumerate(matrix.rows) if i < len(row.cells)]
+    size, width = len(matrix.rows), max(_width(row) for row in matrix.rows)
+    if insist:
+        return matrix
+    if size > 2 * width + 2 or not _mostly_numeric(matrix.rows):
+        return None
+    hollow = all(map(no_link, diagonal))
+    if hollow and size > 1 and width > 3:
+        return matrix
+    if size != width or size == 1:
+        return None
+    if size > 3 or hollow or len(set(diagonal)) == 1:
+        ends = [cell for row in matrix.rows for cell in [*row.cells, ""][:2]]
+        counted = bool(matrix.above) and matrix.above[-1].filled == [str(size)]
+        if hollow and (matrix.row_names or counted or not all(map(str.isdecimal, ends))):
+            return matrix
+        if not matrix.row_names:
+            problem = f"this {size} by {size} block could be a list of links or a matrix"
+            hint = "Say which, with --format links or --format matrix."
+            raise InputError(problem, hint, table.place(matrix.rows[0]))
+    return None
+
+
+def _numeric(cells: list[str]) -> bool:
+    return all(is_value(cell) or no_link(cell) for cell in cells)
+
+
+def _mostly_numeric(rows: list[Row]) -> bool:
+    """One slip of the finger does not make a matrix something else."""
+    return sum(not _numeric(row.cells) for row in rows) <= (len(rows) > 3)
+
+
+def _is_counts(row: Row, below: int) -> bool:
+    return row.filled == [str(below)] * 2 and below > 2
+
+
+def _width(row: Row) -> int:
+    return max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0)
+
+
+def _named_both_ways(
+    table: Table, above: list[Row], top: Row, body: list[Row], header: bool | None
+) -> Matrix | None:
+    names = top.cells[: _width(top)]
+    if header is False or len(names) < 2 or len(body) > 2 * len(names):
+        return None
+    beside = [row.cells[0] for row in body]
+    cornered = len(names) > len(body) or names[0] not in beside
+    corner, names = (names[0], names[1:]) if cornered else ("", names)
+    rows = [Row(row.line, row.cells[1:]) for row in body]
+    shared = len({name.casefold() for name in names} & {name.casefold() for name in beside})
+    if shared < 2 or 2 * shared <= len(names) or not _mostly_numeric(rows):
+        return None
+    if _numeric(names) and not header:
+        # Numbers are names only if they cannot be the first row of the matrix, or a link.
+        if is_number(corner) or sorted(names) != sorted(beside) or len(set(names)) < len(names):
+            return None
+        if not cornered and any(_width(row) != len(names) for row in rows):
+            return None
+        diagonal = {row.cells[i] for i, row in enumerate(rows) if i < len(row.cells)}
+        if not all(map(no_link, diagonal)):
+            return None
+        if cornered and diagonal == {corner}:
+            if names not in ([str(i + first) for i in range(len(names))] for first in (0, 1)):
+                return None
+            hint = "Say which, with --header true or --header false."
+            raise InputError("this row could hold names or costs", hint, table.place(top))
+    elif (
+        not cornered
+        and len(names) == 2
+        and not all(no_link(r.cells[i]) for i, r in enumerate(rows[:2]) if i < len(r.cells))
+    ) or (cornered and len(names) == 2 and sorted(names) != sorted(beside)):
+        return None
+    return Matrix(above, rows, beside, names)
+
+
+def _less_named(above: list[Row], rows: list[Row], header: bool | None) -> Matrix:
+    """A matrix with names above it, or beside it, or with none."""
+    if header and not above and len(rows) > 1:
+        above, rows = rows[:1], rows[1:]
+    if not any(_numeric(row.cells[:1]) for row in rows if row.cells[0].lower() != "x"):
+        names = [row.cells[0] for row in rows]
+        return Matrix(above, [Row(row.line, row.cells[1:]) for row in rows], names, names)
+    if above and header is not False and len(names := above[-1].filled) == len(rows) > 1:
+        if header or not (_numeric(names) or names_both_ends(names[:2])) or len(names) > 3:
+            return Matrix(above[:-1], rows, names, names)
+    return Matrix(above, rows, [], [])
+
+
+def read_matrix(table: Table, matrix: Matrix, reading: Reading) -> Draft:
+    draft = Draft(declared=True)
+    names = matrix.row_names or [str(number + 1) for number in range(len(matrix.rows))]
+    columns = matrix.column_names or names
+    if not matrix.row_names:
+        draft.note(f"The matrix has no names, so its routers are 1 to {len(names)}.")
+    for row in matrix.above:
+        if not all(map(str.isdecimal, row.filled)):
+            draft.note(f"Line {row.line} is a title.")
+        elif row is matrix.above[-1] and str(len(names)) not in row.filled:
+            problem = f"this counts {quote(row.filled[0])} routers, but {len(names)} rows follow"
+            raise InputError(problem, "Is the file complete?", table.place(row))
+    for name, row in zip(names, matrix.rows, strict=True):
+        draft.node(name, place=table.place(row))
+    columns = _match(table, matrix, names, columns)
+
+    cells = ((row, cell) for row in matrix.rows for cell in row.cells)
+    mark = reading.decimal or decimal_mark(table, cells)
+    order = {name: number for number, name in enumerate(names)}
+    entries, absent = [], set()
+    for name, row in zip(names, matrix.rows, strict=True):
+        for other, cell in zip(columns, row.cells, strict=False):
+            if cell not in absent and not no_link(value := plain_number(cell, mark)):
+                entries.append((name, other, value, table.place(row)))
+            elif name != other:
+                absent.add(cell)
+    halves = {order[a] < order[b] for a, b, _, _ in entries if a != b}
+    triangle = len(halves) == 1 and not reading.directed
+    for name, other, value, place in entries:
+        draft.edge(name, other, [("cost", value)], not triangle, place)
+    if triangle:
+        draft.note("Only half the matrix is filled, so links go both ways (--directed true).")
+    if absent:
+        signs = ", ".join(sorted(cell or "an empty cell" for cell in absent)[:8])
+        draft.note(f"Taken to mean no link: {signs}.")
+    return draft
+
+
+def _match(table: Table, matrix: Matrix, names: list[str], columns: list[str]) -> list[str]:
+    """The columns under the names of their rows, once the matrix has proved to be square."""
+    rows, size = matrix.rows, len(columns)
+    lengths = [len(row.cells) if table.delimiter != SPACES else _width(row) for row in rows]
+    lower = all(_width(row) <= i + 1 <= lengths[i] + 1 for i, row in enumerate(rows))
+    for row, length in zip(rows, lengths, strict=True):
+        if _width(row) > size or (length < size and not lower and table.delimiter):
+            problem = f"this row has {max(_width(row), min(length, size))} values, not {size}"
+            hint = "A matrix is square; if this is a list of links, say --format links."
+            raise InputError(problem, hint, table.place(row))
+    spelled = {name.casefold(): name for name in names} | {name: name for name in names}
+    matched = [spelled.get(name) or spelled.get(name.casefold(), "") for name in columns]
+    for name, found in zip(columns, matched, strict=True):
+        if not found:
+            problem = f"the column {quote(name)} has no row"
+            raise InputError(problem, suggest(name, names), table.place(rows[0]))
+    if sorted(matched) != sorted(names):
+        hint = "Give each router one row and one column."
+        raise InputError("the rows and the columns differ", hint, table.place(rows[0]))
+    return matched
