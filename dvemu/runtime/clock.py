@@ -69,12 +69,17 @@ class Clock:
         number = actor.number
         task, give_up = current_task(), partial(self._give_up, number)
         while True:
-            self._sleepers[number] = task
+            self._turn[number] = NEVER
             self._awake -= 1
             # The last to fall asleep moves time on, which spares a switch to the director.
             if not self._awake and not self._wake_next():
                 self._wake(WORLD)
-            await wait_task_rescheduled(give_up)
+            if self._turn[number] == NEVER:  # Or else it has just woken itself.
+                self._sleepers[number] = task
+                try:
+                    await wait_task_rescheduled(give_up)
+                finally:
+                    self._sleepers[number] = None
             now = self._turn[number]
             try:
                 actor.step(now)
@@ -108,7 +113,7 @@ class Clock:
         return True
 
     def _wake(self, number: int) -> None:
-        if (task := self._sleepers[number]) is not None:  # None once it has been cancelled
+        if (task := self._sleepers[number]) is not None:  # None if running, or cancelled
             self._sleepers[number] = None
             reschedule(task)
 
