@@ -52,14 +52,15 @@ def quiet_time(actors: Iterable[Actor]) -> float:
     return max((actor.router.quiet_time for actor in actors if actor.router), default=0.0)
 
 
-def may_change(actors: Iterable[Actor], channels: Iterable[Channel], since: float) -> bool:
+def may_change(
+    actors: Iterable[Actor], channels: Iterable[Channel], since: float, quiet: float
+) -> bool:
     """Whether a periodic protocol could change a table, though it has said all it knows.
 
     By `since`, every message from before the last change had arrived. One whole quiet time
     later, a table can change only if a timer is about to do it, or if a link lost the news.
     """
-    actors = list(actors)
     if any(actor.router and actor.router.may_change(since) for actor in actors):
         return True
-    repeats = since + quiet_time(actors)  # From here on, every message is a full repetition.
+    repeats = since + quiet  # From here on, every message is a full repetition.
     return any(c.up and 0 < c.loss < 1 and c.used and c.delivered < repeats for c in channels)

@@ -1,0 +1,152 @@
+"""The plan of every run: start the actors, wait until they settle, inject events, repeat.
+
+A subclass says how time passes and how mail travels.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dvemu.events import Event
+from dvemu.runtime import pacing
+from dvemu.runtime.agenda import Agenda
+from dvemu.runtime.clock import NEVER
+from dvemu.runtime.pacing import Progress
+from dvemu.runtime.trace import Span, Trace
+from dvemu.runtime.world import World
+
+
+class Work(NamedTuple):
+    """How much the routers have done, or may do."""
+
+    messages: int
+    entries: int
+    steps: int
+
+
+class Director(ABC):
+    least_pause = 0.0  # between two looks at a protocol without timers
+
+    def __init__(self, trace: Trace, progress: Callable[[Progress], None] | None) -> None:
+        self.scenario = scenario = trace.scenario
+        self.trace = trace
+        self.world = World(scenario)
+        self.agenda = Agenda(scenario.events)
+        self.progress = progress
+        self.longest_delay = pacing.delay_range(scenario)[1]
+        self.until = NEVER if scenario.until is None else scenario.until
+        self.start = 0.0  # of the present phase
+        self.now = 0.0
+
+    @abstractmethod
+    async def advance(self, limit: float, allowed: Work | None = None) -> None:
+        """Take every step before `limit`, or set `trace.gave_up` if that is more than allowed."""
+
+    @abstractmethod
+    async def carry_out(self, number: int, event: Event) -> None:
+        """Make an event happen now."""
+
+    @abstractmethod
+    def work(self) -> Work:
+        """All that was done since the run began."""
+
+    @abstractmethod
+    def next_time(self) -> float:
+        """When the next step is due."""
+
+    @abstractmethod
+    def quiet_time(self) -> float:
+        """`pacing.quiet_time`, of all the actors."""
+
+    @abstractmethod
+    async def may_change(self, since: float) -> bool:
+        """`pacing.may_change`, of all the actors."""
+
+    async def direct(self) -> None:
+        events: dict[int, Event] = {}
+        while events := await self.phase(tuple(events.values())):
+            self.start = self.now
+            for number, event in events.items():
+                await self.carry_out(number, event)
+        self.trace.notes += self.agenda.notes()
+
+    async def phase(self, events: tuple[Event, ...]) -> dict[int, Event]:
+        """Run on from these events, and return the next ones, if any."""
+        before = self.work()
+        end = min(self.agenda.next_time, self.until)
+        settled = await self.settle(self.limit(end))
+        waiting = settled and self.agenda.awaits_settling and self.now < end
+        if waiting:
+            end = self.pause_before(end)
+        if settled and end < NEVER:
+            # Periodic messages go on, and by bad luck with losses a route may yet expire.
+            last_change = self.trace.last_change
+            await self.advance(self.limit(end, waiting))
+            settled = self.trace.last_change == last_change or await self.is_settled()
+        if end < NEVER and not self.trace.gave_up:
+            self.now = end
+
+        after = self.work()
+        self.trace.spans.append(
+            Span(
+                self.start, self.now, events, self.world.snapshot(), frozenset(self.world.crashed),
+                settled, after.messages - before.messages, after.entries - before.entries,
+            )
+        )  # fmt: skip
+        return {} if self.trace.gave_up else self.agenda.take(self.now, waiting)
+
+    def limit(self, end: float, event_follows: bool = False) -> float:
+        """An event comes before the mail of its moment, but `until` comes after."""
+        exclusive = event_follows or end == self.agenda.next_time
+        return end if exclusive else math.nextafter(end, NEVER)
+
+    def pause_before(self, end: float) -> float:
+        """When an untimed event happens: at the next whole second or round, if there is room."""
+        whole = math.floor(self.now) + 1.0
+        if self.scenario.timing == "rounds":
+            return whole if whole <= end else end
+        return whole if whole < end else (self.now + end) / 2
+
+    async def settle(self, limit: float) -> bool:
+        """Run until no table can change any more, unless `limit` or the budget comes first."""
+        budget, done = pacing.message_budget(self.scenario), self.work()
+        allowed = done._replace(messages=done.messages + budget, steps=done.steps + budget)
+        look = self.start + self.longest_delay
+        while True:
+            await self.advance(min(look, limit), allowed)
+            if self.trace.gave_up:
+                return False
+            if await self.is_settled():
+                return True
+            if look >= limit:
+                return False
+            quiet = self.quiet_time()
+            pause = quiet / 4 or max(look - self.start, self.least_pause)
+            look = max(self.quiet_since() + quiet + self.longest_delay, self.next_time() + pause)
+            look = math.nextafter(look, NEVER)
+
+    def spare(self, allowed: Work | None) -> float:
+        """How many more messages or steps the budget has room for."""
+        if allowed is None:
+            return math.inf
+        done = self.work()
+        return min(allowed.messages - done.messages, allowed.steps - done.steps)
+
+    def report_progress(self) -> None:
+        if self.progress:
+            phase = len(self.trace.spans)
+            self.progress(Progress(phase, self.now, self.work().messages, self.trace.changes))
+
+    def quiet_since(self) -> float:
+        """By this time, all that was sent before the last change had been read."""
+        return max(self.start, self.trace.last_change) + self.longest_delay
+
+    async def is_settled(self) -> bool:
+        upcoming = self.next_time()
+        if upcoming == NEVER:
+            return True
+        since, quiet = self.quiet_since(), self.quiet_time()
+        if not quiet or upcoming <= since + quiet + self.longest_delay:
+            return False
+        return not await self.may_change(since)
