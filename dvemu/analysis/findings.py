@@ -31,7 +31,7 @@ class Mismatch:
     optimum: Value
     cause: str
     next_hop: str | None
-    # Where the protocol worked as designed and still lost: the two paths, to compare.
+    # The two paths, where the protocol worked as designed and still lost, or follows labels.
     path: tuple[str, ...] | None = None
     optimal_path: tuple[str, ...] | None = None
 

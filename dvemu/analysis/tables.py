@@ -1,13 +1,16 @@
 """The routers' final tables, read from the trace."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from dvemu.analysis.history import History
+from dvemu.analysis.labels import labels_at
 from dvemu.metrics import Value
+from dvemu.oracle.paths import Path
+from dvemu.protocols.pareto import Route
 from dvemu.protocols.table import NOBODY
 from dvemu.runtime.trace import Trace
 
@@ -16,9 +19,14 @@ from dvemu.runtime.trace import Trace
 class Entry:
     value: Value
     next_hop: str
+    # Under `pareto`, every path that the router keeps, best first.
+    labels: tuple[Path, ...] = field(default=(), repr=False, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"value": self.value, "next_hop": self.next_hop}
+        entry: dict[str, Any] = {"value": self.value, "next_hop": self.next_hop}
+        if self.labels:
+            entry["labels"] = [path.to_dict() for path in self.labels]
+        return entry
 
 
 class Tables(Mapping[str, dict[str, Entry]]):
@@ -34,10 +42,15 @@ class Tables(Mapping[str, dict[str, Entry]]):
         self._weight = self._metric.filled(shape)
         self._next_hop = np.full(shape, NOBODY, np.int32)
         self._last: tuple[str, dict[str, Entry]] | None = None
+        self._labels: dict[int, dict[str, tuple[Route, ...]]] = {}  # by router and destination
         for history in histories:
             final = history.state(history.size)
             self._weight[:, history.column] = history.weight[final]
             self._next_hop[:, history.column] = history.next_hop[final]
+            if trace.scenario.protocol.router.follows_paths:
+                for router, row in enumerate(final.tolist()):
+                    if held := labels_at(history, row):
+                        self._labels.setdefault(router, {})[history.destination] = held
 
     def __getitem__(self, router: str) -> dict[str, Entry]:
         if self._last is None or self._last[0] != router:
@@ -47,11 +60,15 @@ class Tables(Mapping[str, dict[str, Entry]]):
     def _table(self, number: int) -> dict[str, Entry]:
         names, destinations = self._directory.routers, self._directory.destinations
         row = zip(self._weight[number].tolist(), self._next_hop[number].tolist(), strict=True)
-        return {
+        table = {
             destinations[column]: Entry(self._metric.value(weight), names[next_hop])
             for column, (weight, next_hop) in enumerate(row)
             if next_hop != NOBODY
         }
+        for destination, held in self._labels.get(number, {}).items():
+            paths = tuple(Path(names[number], r.links, self._metric, r.weight) for r in held)
+            table[destination] = replace(table[destination], labels=paths)
+        return table
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._directory.routers)

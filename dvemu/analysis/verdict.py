@@ -1,13 +1,15 @@
 """The oracle's verdict on the tables at the end of a phase, with a cause for each mismatch.
 
 An entry is right when its value is the optimum, its next hop is as good as the best, and packets
-that follow the next hops do arrive.
+that follow the next hops do arrive. Where packets follow labels instead, each label's path must
+exist and have the value that it claims, and the labels must be the oracle's.
 """
 
 import numpy as np
 
 from dvemu.analysis.findings import Mismatch
 from dvemu.analysis.history import Episode
+from dvemu.analysis.labels import PathCheck, has_label_sets, labels_at, same_labels
 from dvemu.metrics import Array
 from dvemu.oracle.optimum import Optimum
 from dvemu.protocols.table import NOBODY
@@ -18,7 +20,7 @@ BY_DESIGN = ("not-isotonic", "turns")  # causes that a flawless router cannot av
 class Verdict:
     """On every router's entry for one destination. `wrong` lists the routers that fail."""
 
-    def __init__(self, episode: Episode, optimum: Array) -> None:
+    def __init__(self, episode: Episode, optimum: Array, oracle: Optimum | None = None) -> None:
         history = self._history = episode.history
         metric, state = history.metric, episode.after
         self._episode = episode
@@ -26,15 +28,42 @@ class Verdict:
         self._weight = history.weight[state]
         self._weight[history.target] = optimum[history.target]
         self._next_hop = history.next_hop[state]
-        self._destiny = episode.destinies(state)
+        self._by_labels = history.trace.scenario.protocol.router.follows_paths
+        self._other_labels: Array | bool = False
 
-        links = episode.links
+        if self._by_labels:
+            self._follow_labels(oracle or Optimum(episode.span.network, metric, ()))
+        else:
+            self._follow_next_hops()
+        right = metric.same(self._weight, optimum) & (self._sound | (self._next_hop == NOBODY))
+        self._best_is_right = right
+        self.wrong = np.flatnonzero(~right | self._other_labels)
+
+    def _follow_next_hops(self) -> None:
+        history, links, state = self._history, self._episode.links, self._episode.after
+        self._destiny = self._episode.destinies(state)
         lengths = links.lengths[links.find(history.router[state], self._next_hop)]
-        through = metric.extend_all(lengths, self._weight[self._next_hop])
-        sound = metric.same(through, self._weight) & (self._destiny == history.target)
-        right = metric.same(self._weight, optimum) & (sound | (self._next_hop == NOBODY))
-        self.wrong = np.flatnonzero(~right)
-        self._sound = sound
+        through = history.metric.extend_all(lengths, self._weight[self._next_hop])
+        self._sound = history.metric.same(through, self._weight) & (self._destiny == history.target)
+
+    def _follow_labels(self, oracle: Optimum) -> None:
+        history, size = self._history, len(self._next_hop)
+        check = PathCheck(self._episode.span.network, history.metric, history.destination)
+        self._destiny = np.full(size, NOBODY)
+        self._sound, self._other_labels = np.zeros(size, bool), np.zeros(size, bool)
+        for router, row in enumerate(self._episode.after.tolist()):
+            if not (held := labels_at(history, row)):
+                continue
+            name, chosen = history.names[router], held[0]
+            entry = self._weight[router], (name, history.names[self._next_hop[router]])
+            true = [check.is_true(name, route) for route in held]
+            self._sound[router] = true[0] and entry == (chosen.weight, chosen.routers[:2])
+            if true[0] or check.is_connected(chosen):
+                self._destiny[router] = history.target
+            self._other_labels[router] = not all(true) or (
+                has_label_sets(history.metric)
+                and not same_labels(held, oracle.labels(name, history.destination))
+            )
 
     def causes(self) -> list[str]:
         """One for each router in `wrong`."""
@@ -52,7 +81,8 @@ class Verdict:
             "not-converged": not self._episode.span.settled,
             "loop": (self._destiny != NOBODY) & (self._destiny != history.target),
             "turns": at_rest and bool(scenario.network.turns),
-            "not-isotonic": at_rest and not history.metric.isotonic,
+            "not-isotonic": at_rest and not (history.metric.isotonic or self._by_labels),
+            "wrong-labels": self._best_is_right,
             "black-hole": self._destiny == NOBODY,
         }
         conditions = [np.broadcast_to(test, routed.shape)[self.wrong] for test in tests.values()]
@@ -76,7 +106,7 @@ class Verdict:
         history, next_hop = self._history, self._next_hop[router]
         name, value = history.names[router], history.metric.value
         path = best = None
-        if cause in BY_DESIGN:
+        if cause in BY_DESIGN or self._by_labels:
             path = self._path(router) if next_hop != NOBODY else None
             best = optimal.routers if (optimal := oracle.path(name, history.destination)) else None
         return Mismatch(
@@ -84,7 +114,10 @@ class Verdict:
             cause, None if next_hop == NOBODY else history.names[next_hop], path, best,
         )  # fmt: skip
 
-    def _path(self, router: int) -> tuple[str, ...]:
+    def _path(self, router: int) -> tuple[str, ...] | None:
+        if self._by_labels:
+            held = labels_at(self._history, self._episode.after[router])
+            return held[0].routers if held else None
         path = [router]
         while path[-1] != self._history.target:
             path.append(self._next_hop[path[-1]])

@@ -16,6 +16,11 @@ __all__ = ["PROTOCOLS", "Protocol", "Router", "protocol_named"]
 PROTOCOLS = {
     "bellman-ford": "bellman_ford.BellmanFord",
     "rip": "rip.Rip",
+    "path-vector": "path_vector.PathVector",
+    "babel": "babel.Babel",
+    "dual": "dual.Dual",
+    "link-state": "link_state.LinkState",
+    "pareto": "pareto.Pareto",
 }
 
 

@@ -16,6 +16,7 @@ CAUSES = {
     "black-hole": "packets are dropped on the way, and no message has said so",
     "stale": "the news that would correct it never arrived",
     "not-isotonic": "a neighbour passes on only its own best route, and another extends better",
+    "wrong-labels": "the best route is right, but the others that are kept are not the oracle's",
     "turns": "a link's value depends on the way there, which a vector cannot say",
     "not-converged": "the tables could still change when the run stopped",
 }

@@ -1,0 +1,116 @@
+"""Babel, after RFC 8966, sections 3.5 to 3.8: refuse any route that could be your own echo.
+
+A router remembers the best distance that it has ever announced, its *feasibility distance*. An
+echo is always worse than that, so an offer that is better is safe, or *feasible*. This rule also
+refuses some real routes. A router that is starved of them asks the destination for a new
+sequence number, and a route with a newer number is no echo of anything said before.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dvemu.metrics import Weight
+from dvemu.protocols.offers import Distance, Offer, OfferRouter
+
+
+class Update(NamedTuple):
+    destination: str
+    weight: Weight  # Unreachable retracts the route.
+    hops: int = 0
+    seqno: int = 0
+
+
+class SeqnoRequest(NamedTuple):
+    destination: str
+    seqno: int
+
+
+@dataclass(slots=True)
+class Source:
+    """What a router keeps about one destination."""
+
+    seqno: int = -1  # These two are the feasibility distance.
+    distance: Distance | None = None
+    next_hop: str | None = None
+    announced: Update | None = None  # None while there is no route
+    wanted: int = 0  # the highest sequence number that a neighbour has asked for
+    asked: dict[str, int] = field(default_factory=dict)  # and that each has been asked for
+
+    def beaten_by(self, seqno: int, distance: Distance) -> bool:
+        """The feasibility condition (section 3.5.1): newer, or as new and strictly shorter."""
+        if self.distance is None or seqno > self.seqno:
+            return True
+        return seqno == self.seqno and distance < self.distance
+
+
+class Babel(OfferRouter):
+    title = "babel"
+
+    def on_start(self) -> None:
+        super().on_start()
+        self.sources: defaultdict[str, Source] = defaultdict(Source)
+        if self.name in self.directory.column:
+            self.sources[self.name].announced = Update(self.name, self.metric.own)
+
+    def greeting(self) -> Iterable[Update]:
+        return (source.announced for source in self.sources.values() if source.announced)
+
+    def on_entry(self, neighbour: str, entry: Update | SeqnoRequest) -> None:
+        if isinstance(entry, Update):
+            super().on_entry(neighbour, entry)
+        else:
+            source = self.sources[entry.destination]
+            source.wanted = max(source.wanted, entry.seqno)
+            self.news[entry.destination] = None
+
+    def on_link_down(self, neighbour: str) -> None:
+        super().on_link_down(neighbour)
+        for source in self.sources.values():
+            source.asked.pop(neighbour, None)
+
+    def decide(self, destination: str) -> None:
+        source = self.sources[destination]
+        if destination == self.name:  # Only the destination makes new sequence numbers.
+            self.announce(source, Update(self.name, self.metric.own, 0, source.wanted))
+            return
+        offers = self.offers[destination].values()
+        chosen = best = self.best(offers, source.next_hop)
+        if best and not source.beaten_by(best.said.seqno, best.reported):
+            feasible = (o for o in offers if source.beaten_by(o.said.seqno, o.reported))
+            chosen = self.best(feasible, source.next_hop)
+        self.select(destination, source, chosen)
+
+        # Starved, or denied a better route (section 3.8.2).
+        if best and (chosen is None or best.distance[0] < chosen.distance[0]):
+            self.request(source, best, max(source.seqno, best.said.seqno + 1))
+        # A neighbour's request goes on to the next hop, and to each new one until it is met.
+        if chosen and chosen.said.seqno < source.wanted:
+            self.request(source, chosen, source.wanted)
+
+    def select(self, destination: str, source: Source, chosen: Offer | None) -> None:
+        old = source.announced
+        if chosen is None:
+            if old:
+                source.next_hop = source.announced = None
+                self.drop_route(destination)
+                self.tell_all(Update(destination, self.metric.unreachable))
+            return
+        (weight, hops), seqno = chosen.distance, chosen.said.seqno
+        if not old or (old.weight, old.hops, source.next_hop) != (weight, hops, chosen.neighbour):
+            source.next_hop, detail = chosen.neighbour, f"chosen at seqno {seqno}"
+            self.set_route(destination, weight, chosen.neighbour, hops=hops, detail=detail)
+        if source.beaten_by(seqno, chosen.distance):  # section 3.7.3
+            source.seqno, source.distance = seqno, chosen.distance
+        self.announce(source, Update(destination, weight, hops, seqno))
+
+    def announce(self, source: Source, update: Update) -> None:
+        if update != source.announced:
+            source.announced = update
+            self.tell_all(update)
+
+    def request(self, source: Source, offer: Offer, seqno: int) -> None:
+        if source.asked.get(offer.neighbour, 0) < seqno:
+            source.asked[offer.neighbour] = seqno
+            self.tell(offer.neighbour, SeqnoRequest(offer.said.destination, seqno))

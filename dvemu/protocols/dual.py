@@ -1,0 +1,114 @@
+"""DUAL, the algorithm of EIGRP, after RFC 7868, section 3: ask before you risk a loop.
+
+A neighbour that is nearer to the destination than this router has ever been, its *feasible
+distance*, cannot be routing through this router. While the best offer comes from such a
+neighbour, the route is *passive* and changes at once. Otherwise it goes *active*: the router
+keeps its successor, sends its worse distance in a query, and waits. Those who depend on it reply
+only when they have adjusted. After the last reply nobody believes the old distance, so the
+feasible distance may rise to the new one.
+
+That one rule stands for the RFC's four active states. If the successor got no worse meanwhile,
+the best offer is now feasible; if it did, and the best offer is not, the router asks again.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dvemu.metrics import Weight
+from dvemu.protocols.offers import Distance, OfferRouter
+
+UPDATE, QUERY, REPLY = "update", "query", "reply"
+
+
+class Report(NamedTuple):
+    kind: str
+    destination: str
+    weight: Weight
+    hops: int
+
+
+@dataclass(slots=True)
+class Route:
+    feasible: Distance
+    reported: Distance  # what the neighbours were last told
+    successor: str | None = None
+    active: bool = False
+    awaited: list[str] = field(default_factory=list)  # who has yet to reply
+    askers: list[str] = field(default_factory=list)  # who is owed a reply
+
+
+class Dual(OfferRouter):
+    title = "dual"
+
+    def on_start(self) -> None:
+        super().on_start()
+        self.routes: dict[str, Route] = {}
+        if self.name in self.directory.column:
+            self.routes[self.name] = Route((self.metric.own, 0), (self.metric.own, 0))
+
+    def greeting(self) -> Iterable[Report]:
+        for destination, route in self.routes.items():
+            if route.reported != self.nowhere:
+                yield Report(UPDATE, destination, *route.reported)
+
+    def on_entry(self, neighbour: str, entry: Report) -> None:
+        super().on_entry(neighbour, entry)
+        if (route := self.routes.get(entry.destination)) is None:
+            route = self.routes[entry.destination] = Route(self.nowhere, self.nowhere)
+        if entry.kind == QUERY:
+            route.askers.append(neighbour)
+        elif entry.kind == REPLY and neighbour in route.awaited:
+            route.awaited.remove(neighbour)
+
+    def on_link_down(self, neighbour: str) -> None:
+        super().on_link_down(neighbour)
+        for route in self.routes.values():  # A lost neighbour counts as having replied.
+            route.awaited = [name for name in route.awaited if name != neighbour]
+            route.askers = [name for name in route.askers if name != neighbour]
+            if route.successor == neighbour:
+                route.successor = None
+
+    def decide(self, destination: str) -> None:
+        route = self.routes[destination]
+        if destination != self.name:
+            while not route.awaited and not self.try_passive(destination, route):
+                self.go_active(destination, route)
+            weight, hops = self.through_successor(destination, route)
+            detail = "active" if route.active else None
+            self.set_route(destination, weight, route.successor, hops=hops, detail=detail)
+
+        # The successor's query is answered last of all: that is what makes it wait for us.
+        for asker in route.askers.copy():
+            if not (route.active and asker == route.successor):
+                route.askers.remove(asker)
+                self.tell(asker, Report(REPLY, destination, *route.reported))
+
+    def try_passive(self, destination: str, route: Route) -> bool:
+        """Take a best offer, if one meets the feasibility condition (section 3.3)."""
+        if route.active:  # The last reply is in.
+            route.active, route.feasible = False, route.reported
+        offers = self.offers[destination].values()
+        best = self.best(offers, route.successor)
+        distance = best.distance if best else self.nowhere
+        if best and best.reported >= route.feasible:
+            safe = (o for o in offers if o.distance == distance and o.reported < route.feasible)
+            best = self.best(safe, None)
+        if best is None and route.feasible != self.nowhere:
+            return False
+        route.successor = best.neighbour if best else None
+        route.feasible = min(route.feasible, distance)
+        if distance != route.reported:
+            route.reported = distance
+            self.tell_all(Report(UPDATE, destination, *distance))
+        return True
+
+    def go_active(self, destination: str, route: Route) -> None:
+        route.active, route.awaited = True, self.listeners.copy()
+        route.reported = self.through_successor(destination, route)
+        self.tell_all(Report(QUERY, destination, *route.reported))
+
+    def through_successor(self, destination: str, route: Route) -> Distance:
+        if route.successor is None:
+            return self.nowhere
+        return self.offers[destination][route.successor].distance

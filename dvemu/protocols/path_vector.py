@@ -1,0 +1,53 @@
+"""Path vector, the idea in BGP: a route carries its path, and a router on that path refuses it.
+
+No route can come back as its own echo, so nothing counts to infinity. But a router that loses a
+route tries the other paths that it has heard of, outdated or not. Bad news ends only once they
+are all explored, and packets can loop meanwhile.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dvemu.metrics import Weight
+from dvemu.protocols.offers import OfferRouter
+
+
+class Route(NamedTuple):
+    destination: str
+    weight: Weight
+    path: tuple[str, ...] = ()  # from the sender to the destination; empty withdraws the route
+
+    @property
+    def hops(self) -> int:
+        return len(self.path) - 1
+
+    def __str__(self) -> str:
+        return "-".join(self.path)
+
+
+class PathVector(OfferRouter):
+    title = "path-vector"
+    needs_isotonic = False  # It runs as Bellman-Ford does, and loses the same routes.
+
+    def on_start(self) -> None:
+        super().on_start()
+        self.routes: dict[str, Route] = {}
+        if self.name in self.directory.column:
+            self.routes[self.name] = Route(self.name, self.metric.own, (self.name,))
+
+    def greeting(self) -> Iterable[Route]:
+        return (route for route in self.routes.values() if route.path)
+
+    def decide(self, destination: str) -> None:
+        if destination == self.name:
+            return
+        route = withdrawn = Route(destination, self.metric.unreachable)
+        old = self.routes.get(destination, withdrawn)
+        usable = [o for o in self.offers[destination].values() if self.name not in o.said.path]
+        if best := self.best(usable, old.path[1] if old.path else None):
+            route = Route(destination, best.distance[0], (self.name, *best.said.path))
+        if route != old:
+            self.routes[destination] = route
+            next_hop = best.neighbour if best else None
+            self.set_route(destination, route.weight, next_hop, hops=route.hops, detail=route)
+            self.tell_all(route)

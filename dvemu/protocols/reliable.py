@@ -1,0 +1,92 @@
+"""The base of the protocols that say everything once, and trust their links to deliver it.
+
+A message is a tuple of entries: all that one step had to say to one neighbour, in order.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from dvemu.errors import InputError
+from dvemu.metrics import Metric, Weight
+from dvemu.network import Network
+from dvemu.protocols.router import Router
+from dvemu.protocols.table import Directory
+
+
+class ReliableRouter(Router, ABC):
+    reliable = True
+    immutable_messages = True
+    title: ClassVar[str]  # the protocol's name, for error messages
+    needs_isotonic: ClassVar[bool] = True
+
+    @abstractmethod
+    def on_entry(self, neighbour: str, entry: Any) -> None:
+        """One entry of a message arrived."""
+
+    @abstractmethod
+    def recompute(self) -> None:
+        """Act on this moment's news."""
+
+    @abstractmethod
+    def greeting(self) -> Iterable[Any]:
+        """The entries that bring a new neighbour up to date."""
+
+    def wants_news(self, neighbour: str) -> bool:
+        return self.neighbours[neighbour].listens
+
+    def on_start(self) -> None:
+        self.listeners: list[str] = []  # They have been greeted, and now hear of changes.
+        self._newcomers = list(self.neighbours)
+        self._outbox: dict[str, list[Any]] = {}
+
+    def on_message(self, neighbour: str, message: tuple[Any, ...]) -> None:
+        for entry in message:
+            self.on_entry(neighbour, entry)
+
+    def on_link_up(self, neighbour: str) -> None:
+        self._newcomers.append(neighbour)
+
+    def on_link_down(self, neighbour: str) -> None:
+        for names in (self.listeners, self._newcomers):
+            if neighbour in names:
+                names.remove(neighbour)
+
+    def on_idle(self) -> None:
+        self.recompute()
+        for neighbour in filter(self.wants_news, self._newcomers):
+            self.listeners.append(neighbour)
+            for entry in self.greeting():
+                self.tell(neighbour, entry)
+        for neighbour, entries in self._outbox.items():
+            self.send(neighbour, tuple(entries))
+        self._newcomers, self._outbox = [], {}
+
+    def tell(self, neighbour: str, entry: Any) -> None:
+        self._outbox.setdefault(neighbour, []).append(entry)
+
+    def tell_all(self, entry: Any) -> None:
+        for neighbour in self.listeners:
+            self._outbox.setdefault(neighbour, []).append(entry)
+
+    @classmethod
+    def check(cls, options: Any, metric: Metric, network: Network) -> None:
+        if not metric.monotonic:
+            problem = f"{cls.title} cannot route in mode IIa, where a detour can beat every path"
+            hint = "Use --protocol pareto with --mode II, or `dvemu path` for mode IIa itself."
+            raise InputError(problem, hint)
+        if cls.needs_isotonic and not metric.isotonic:
+            problem = f"{cls.title} keeps one route, which is not enough for {metric.name}"
+            hint = f"Use {metric.name} with --protocol pareto, or {cls.title} with --metric hops."
+            raise InputError(problem, hint)
+        for link in network.links:
+            if link.loss == 1:
+                problem = f"{cls.title} needs reliable delivery, and link {link} loses everything"
+                raise InputError(problem, "Use a `loss` below 1, or a `fail` event.", link.place)
+
+    @classmethod
+    def offer(cls, message: Any, destination: str, directory: Directory) -> Weight | None:
+        for entry in reversed(message):
+            if hasattr(entry, "weight") and entry.destination == destination:
+                return entry.weight
+        return None
