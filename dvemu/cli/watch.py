@@ -3,11 +3,14 @@
 from dvemu.analysis.result import Result
 from dvemu.emulate import emulate
 from dvemu.render import terminal, words
+from dvemu.runtime.mqtt.settings import Transport
 from dvemu.runtime.pacing import Progress
 from dvemu.scenario import Scenario
 
 
-def watch(scenario: Scenario, keep_messages: bool = False) -> Result:
+def watch(
+    scenario: Scenario, keep_messages: bool = False, transport: Transport | None = None
+) -> Result:
     destinations = len(scenario.followed)
     routes = len(scenario.network.routers) * destinations
     with terminal.progress_bar() as update:
@@ -24,4 +27,5 @@ def watch(scenario: Scenario, keep_messages: bool = False) -> Result:
             keep_messages=keep_messages,
             running=running,
             judging=lambda done: update("asking the oracle", done, destinations),
+            transport=transport,
         )

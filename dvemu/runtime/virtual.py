@@ -70,4 +70,4 @@ class _VirtualDirector(Director):
 
     async def may_change(self, since: float) -> bool:
         channels = (channel for leaving in self.post.channels for channel in leaving.values())
-        return pacing.may_change(self.post.actors, channels, since, self.quiet_time())
+        return pacing.may_change(self.post.actors, channels, since)

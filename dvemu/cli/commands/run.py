@@ -3,9 +3,16 @@ from typing import Any
 
 import click
 
+from dvemu import options
 from dvemu.cli import flags
 from dvemu.cli.watch import watch
 from dvemu.render import records
+from dvemu.runtime.mqtt.settings import Transport, split_transport
+
+
+def _transport(name: str, metavar: str) -> flags.Decorator[Any]:
+    text = options.declared(Transport)[name].metadata["help"]
+    return click.option(options.flag(name), metavar=metavar, help=text)
 
 
 @click.command("run", cls=flags.Command)
@@ -24,6 +31,11 @@ from dvemu.render import records
     "--pcap", metavar="FILE", callback=flags.output_file,
     help="Write a rip run as RIPv2 packets, for Wireshark.",
 )  # fmt: skip
+@_transport("transport", "NAME")
+@_transport("workers", "N")
+@_transport("broker", "URL")
+@_transport("remote", "N")
+@_transport("speed", "X")
 @flags.scenario
 @click.pass_context
 def command(
@@ -48,13 +60,15 @@ def command(
       dvemu run count-to-infinity --horizon poison
       dvemu run topohub:sndlib/germany50 --fail Aachen Koeln
       dvemu run ring:8 --timing rounds --json --trace ring.jsonl
+      dvemu run ring:8 --transport mqtt --workers 2
     """
+    transport, given = split_transport(given)
     scenario = flags.load(source, given)
     if pcap:
         from dvemu.render.pcap import check_pcap, write_pcap
 
         check_pcap(scenario)
-    result = watch(scenario, keep_messages=bool(pcap or html))
+    result = watch(scenario, keep_messages=bool(pcap or html), transport=transport)
     if pcap:
         write_pcap(result, pcap)
     if html:

@@ -1,0 +1,230 @@
+"""One process's line to the others of a run.
+
+aiomqtt needs asyncio, so the client lives in a thread of its own. That thread also acknowledges
+frames and sends heartbeats, which therefore go on while trio's thread is busy with routers.
+"""
+
+import asyncio
+import re
+import threading
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import NamedTuple
+
+import aiomqtt
+import trio
+
+from dvemu.errors import DvemuError
+from dvemu.runtime.mqtt import items
+from dvemu.runtime.mqtt.broker import Broker, BrokerError, run_asyncio
+from dvemu.runtime.mqtt.items import Item
+from dvemu.runtime.mqtt.stream import FORMAT, PATIENCE, TICK, Frame, Malformed, Stream
+
+ROOT = f"dvemu/{FORMAT}"
+DIRECTOR = 0  # its address
+MOST_PEERS = 1000
+_ADDRESS = re.compile(r"0|[1-9][0-9]{0,17}")
+
+
+class Lost(NamedTuple):
+    """In place of an item: nothing more will come from this peer."""
+
+    how: str  # ends a sentence about the peer
+    hint: str = ""
+
+
+GONE = Lost("has left the broker")
+SILENT = Lost(f"has not been heard for {PATIENCE * TICK:.0f} s")
+DEAF = Lost(
+    f"has received nothing that was sent to it for {PATIENCE * TICK:.0f} s",
+    "The broker may be dropping payloads: it must allow 65 kB, and all topics under dvemu/.",
+)
+
+
+class Connection:
+    def __init__(self, broker: Broker, run: str, address: int) -> None:
+        self.broker = broker
+        self.address = address
+        self.calling = False  # whether to tell waiting workers of this run
+        self.published = 0
+        self.dropped = 0
+        self._topics = f"{ROOT}/{run}"
+        self._streams: dict[int, Stream] = {}
+        self._lost: set[int] = set()
+        # Between the two threads:
+        self._outbox: deque[tuple[int, bytes]] = deque()
+        self._inbox: deque[tuple[int, Item | Lost]] = deque()
+        self._failure: BaseException | None = None
+        self._connected = self._closing = False
+        self._trio = trio.lowlevel.current_trio_token()
+        self._arrival = trio.Event()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._work = asyncio.Event()
+
+    # In trio's thread
+
+    @asynccontextmanager
+    async def opened(self) -> AsyncIterator["Connection"]:
+        thread = threading.Thread(target=self._live, name="dvemu-mqtt", daemon=True)
+        thread.start()
+        try:
+            while not self._connected:
+                await self.wait(TICK)
+                self.check()
+            yield self
+        finally:
+            self._closing = True
+            self._wake_client()
+            thread.join(1)
+
+    def send(self, peer: int, item: Item) -> None:
+        self._outbox.append((peer, items.pack(item)))
+        self._wake_client()
+
+    def receive(self) -> tuple[int, Item | Lost] | None:
+        """The next item and its sender, if one has come."""
+        if self._inbox:
+            return self._inbox.popleft()
+        self.check()
+        return None
+
+    async def wait(self, seconds: float) -> None:
+        """Sleep, but only until there is something to receive."""
+        self._arrival = trio.Event()
+        with trio.move_on_after(0 if self._inbox or self._failure else max(0, seconds)):
+            await self._arrival.wait()
+
+    @property
+    def resent(self) -> int:
+        return sum(stream.resent for stream in list(self._streams.values()))
+
+    def check(self) -> None:
+        """Raise what went wrong with the broker, if anything did."""
+        if self._failure:
+            raise self._failure
+
+    def _wake_client(self) -> None:
+        if self._loop:
+            with suppress(RuntimeError):  # The loop has ended, and `receive` will say why.
+                self._loop.call_soon_threadsafe(self._work.set)
+
+    # In the client's thread
+
+    def _live(self) -> None:
+        try:
+            run_asyncio(self._talk())
+        except aiomqtt.MqttError as error:
+            self._failure = self.broker.explain(error, self._connected)
+        except Exception as error:
+            self._failure = error
+        self._wake_trio()
+
+    def _wake_trio(self) -> None:
+        with suppress(trio.RunFinishedError):
+            self._trio.run_sync_soon(self._ring, idempotent=True)
+
+    def _ring(self) -> None:
+        self._arrival.set()
+
+    async def _talk(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        farewell = f"{self._topics}/gone/{self.address}"
+        async with self.broker.client(aiomqtt.Will(farewell, bytes([FORMAT]))) as client:
+            await client.subscribe(f"{self._topics}/{self.address}/+")
+            watched = "+" if self.address == DIRECTOR else DIRECTOR
+            await client.subscribe(f"{self._topics}/gone/{watched}")
+            self._stream(DIRECTOR)  # The director's stream to itself shows that the broker works.
+            self._connected = True
+            self._wake_trio()
+            jobs = (self._listen(client), self._speak(client), self._tick(client))
+            tasks = [asyncio.create_task(job) for job in jobs]
+            try:
+                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            except DvemuError as error:
+                self._failure = error  # Now, since taking leave of a frozen broker takes long.
+                self._wake_trio()
+            finally:
+                for task in tasks:
+                    task.cancel()
+            await client.publish(farewell, bytes([FORMAT]))
+
+    def _stream(self, peer: int) -> Stream:
+        if peer not in self._streams:
+            self._streams[peer] = Stream(heartbeats=DIRECTOR in (peer, self.address))
+        return self._streams[peer]
+
+    async def _listen(self, client: aiomqtt.Client) -> None:
+        async for message in client.messages:
+            try:
+                self._hear(message.topic.value, message.payload)
+            except Malformed:
+                self.dropped += 1
+            self._work.set()
+
+    def _hear(self, topic: str, payload: bytes) -> None:
+        receiver, _, sender = topic.removeprefix(f"{self._topics}/").partition("/")
+        if not _ADDRESS.fullmatch(sender):
+            raise Malformed("no such address")
+        peer = int(sender)
+        if receiver == "gone":
+            if payload != bytes([FORMAT]) or peer == self.address:
+                raise Malformed("no farewell")
+            if peer in self._streams:
+                self._lose(peer, GONE)
+        elif peer not in self._lost:
+            frame = Frame.unpack(topic, payload)
+            if peer not in self._streams and len(self._streams) >= MOST_PEERS:
+                raise Malformed("one peer too many")
+            for data in self._stream(peer).read(frame):
+                try:
+                    self._inbox.append((peer, items.unpack(data)))
+                except Malformed as error:  # It was acknowledged, so no better one will come.
+                    self._lose(peer, Lost(f"sent something that cannot be read ({error})"))
+                    raise
+                self._wake_trio()
+
+    def _lose(self, peer: int, how: Lost) -> None:
+        if peer not in self._lost:
+            self._lost.add(peer)
+            self._inbox.append((peer, how))
+            self._wake_trio()
+
+    async def _speak(self, client: aiomqtt.Client) -> None:
+        closing = False
+        while not closing:
+            self._work.clear()
+            closing = self._closing
+            while self._outbox:
+                peer, data = self._outbox.popleft()
+                self._stream(peer).write(data)
+            for peer, stream in list(self._streams.items()):
+                await self._publish(client, peer, stream.frames())
+            if not closing:
+                await self._work.wait()
+
+    async def _tick(self, client: aiomqtt.Client) -> None:
+        while True:
+            await asyncio.sleep(TICK)
+            if self.calling:
+                await client.publish(f"{self._topics}/call", bytes([FORMAT]))
+            for peer, stream in list(self._streams.items()):
+                await self._publish(client, peer, stream.tick())
+                if DIRECTOR in (peer, self.address) and stream.silent > PATIENCE:
+                    self._check_broker()
+                    self._lose(peer, SILENT)
+                elif stream.stalled > PATIENCE:
+                    self._check_broker()
+                    self._lose(peer, DEAF if stream.silent < PATIENCE // 2 else SILENT)
+
+    def _check_broker(self) -> None:
+        if self.address == DIRECTOR and self._streams[DIRECTOR].silent > PATIENCE // 2:
+            hint = "Check that it is alive, and lets this user read and write under dvemu/."
+            raise BrokerError("the broker delivers nothing", hint, str(self.broker))
+
+    async def _publish(self, client: aiomqtt.Client, peer: int, frames: list[Frame]) -> None:
+        topic = f"{self._topics}/{peer}/{self.address}"
+        for frame in () if peer in self._lost else frames:
+            self.published += 1
+            await client.publish(topic, frame.pack(topic))
