@@ -1,0 +1,190 @@
+"""Why an entry says what it says: the chain of route changes behind it.
+
+A route goes back to the neighbour's route that it extends, and so on to the destination's own
+word. A lost route goes back along the bad news, to the failure or timer that began it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dvemu.analysis.adjacency import Adjacency
+from dvemu.analysis.history import NO_ROW, History
+from dvemu.analysis.result import Result
+from dvemu.errors import InputError
+from dvemu.events import LINK_EVENTS, Event
+from dvemu.metrics import Weight
+from dvemu.network import Link
+from dvemu.oracle.optimum import Optimum
+from dvemu.protocols.table import NOBODY
+from dvemu.runtime import mail
+from dvemu.runtime.trace import Trigger
+from dvemu.scenario import Scenario
+
+
+class Happening(NamedTuple):
+    time: float
+    event: Event
+
+
+class Word(NamedTuple):
+    """A neighbour's route, and what the link in front makes of it."""
+
+    neighbour: str
+    links: tuple[Link, ...]
+    weight: Weight
+    extended: Weight
+    next_hop: str | None
+    hops: int
+
+
+class Step(NamedTuple):
+    """One change to one router's entry."""
+
+    time: float
+    router: str
+    weight: Weight
+    next_hop: str | None
+    old_next_hop: str | None
+    detail: Any
+    cause: Trigger
+    word: Word | None  # what the route extends, or the news that ended it
+    source: int  # the row of the step before this one, or NO_ROW
+    echo: int  # the router's own earlier row that this route grew from, or NO_ROW
+    missed: Happening | None  # the silent failure behind a route that timed out
+    overtaken: Happening | None  # the next thing to befall the link that the route uses
+
+
+@dataclass(frozen=True)
+class Explanation:
+    explainer: "Explainer"
+    router: str
+    time: float
+    crashed: bool
+    optimum: Weight
+    steps: list[Step]  # the oldest first; the last is the entry itself
+
+
+def explain(result: Result, router: str, destination: str, at: float | None = None) -> Explanation:
+    """The entry as it was at a time, or at the end of the run."""
+    scenario, spans = result.scenario, result.trace.spans
+    router, destination = map(scenario.network.router, (router, destination))
+    if destination not in scenario.followed:
+        hint = "Add it to `destinations`, or with --destination."
+        raise InputError(f"the run does not follow routes to {destination}", hint)
+    time = spans[-1].end if at is None else at
+    span = [span for span in spans if span.start <= time][-1]
+    history, number = result.history(destination), scenario.network.index[router]
+    explainer = Explainer(history, Adjacency(result.trace))
+    optimum = Optimum(span.network, scenario.metric, [destination]).weights(destination)
+    steps = explainer.chain(int(history.state_at(time)[number]))
+    return Explanation(explainer, router, time, router in span.crashed, optimum[number], steps)
+
+
+def works_from_a_map(scenario: Scenario) -> bool:
+    """Whether routers search a map of their own, and so build on no neighbour's route."""
+    return scenario.protocol.name == "link-state"
+
+
+class Explainer:
+    """Accounts for the rows of one destination's history."""
+
+    def __init__(self, history: History, adjacency: Adjacency) -> None:
+        self.history = history
+        self.scenario = history.trace.scenario
+        self._adjacency = adjacency
+        self._from_a_map = works_from_a_map(self.scenario)
+        # The page asks about every row, and lists are quicker than arrays to read one by one.
+        self._time, self._weight = history.time.tolist(), history.weight.tolist()
+        names: list[Any] = [*history.names, None]
+        self._router = [names[number] for number in history.router.tolist()]
+        self._next_hop = [names[number] for number in history.next_hop.tolist()]
+        self._basis: list[int] = history.basis.tolist()
+        self._happenings = [
+            Happening(span.start, event) for span in history.trace.spans for event in span.events
+        ]
+
+    def chain(self, row: int) -> list[Step]:
+        steps = []
+        while row != NO_ROW:
+            steps.append(self.step(row))
+            row = steps[-1].source
+        return steps[::-1]
+
+    def step(self, row: int) -> Step:
+        history, cause = self.history, self.history.cause(row)
+        time, router, next_hop = self._time[row], self._router[row], self._next_hop[row]
+        old_next_hop = self._next_hop[history.previous[row]]
+        source, word = self._source(row, cause)
+        missed = overtaken = None
+        if next_hop is not None:
+            overtaken = next((h for h in self._befell(router, next_hop) if h.time > time), None)
+        if cause.kind == mail.TIMER and old_next_hop not in (None, next_hop):
+            past = [h for h in self._befell(router, old_next_hop) if h.time <= time]
+            missed = past[-1] if past and past[-1].event.silent else None
+        return Step(
+            time, router, self._weight[row], next_hop, old_next_hop, history.detail(row), cause,
+            word, source, self._echo(row), missed, overtaken,
+        )  # fmt: skip
+
+    def _source(self, row: int, cause: Trigger) -> tuple[int, Word | None]:
+        next_hop = self._next_hop[row]
+        if self._from_a_map or (next_hop is None and cause.kind != mail.MESSAGE):
+            return NO_ROW, None
+        if next_hop is None:
+            source = self._in_force(cause.subject, cause.sent)
+            return source, self._word(row, cause.subject, source)
+        if (source := self._basis[row]) != NO_ROW:
+            return source, self._word(row, next_hop, source)
+        # The destination's own word, a stored offer over a link that died silently, or a route
+        # that the neighbour keeps beside its best.
+        told = cause.kind == mail.MESSAGE and cause.subject == next_hop
+        source = self._in_force(next_hop, cause.sent if told else np.nextafter(self._time[row], -1))
+        word = self._word(row, next_hop, source)
+        fits = word.extended == self._weight[row]
+        return (source if self._next_hop[source] else NO_ROW), (word if fits else None)
+
+    def _in_force(self, router: str, time: float) -> int:
+        history = self.history
+        number = np.array([history.trace.directory.number[router]])
+        return int(history.latest(number, history.time.searchsorted(time, "right"))[0])
+
+    def _word(self, row: int, neighbour: str, source: int) -> Word:
+        metric = self.scenario.metric
+        links = self._adjacency.links(self._router[row], neighbour, self._time[row])
+        weight = metric.own if neighbour == self.history.destination else self._weight[source]
+        extended = min((metric.extend(link, weight) for link in links), default=metric.unreachable)
+        hops = int(self.history.hops[source])
+        return Word(neighbour, links, weight, extended, self._next_hop[source], hops)
+
+    def _befell(self, router: str, neighbour: str) -> list[Happening]:
+        """The events on the link between two routers, and on the neighbour."""
+        return [
+            happening
+            for happening in self._happenings
+            if neighbour in (ends := happening.event.routers)
+            and (router in ends or happening.event.kind not in LINK_EVENTS)
+        ]
+
+    def _echo(self, row: int) -> int:
+        if not self._echoes[row]:
+            return NO_ROW
+        earlier = self._basis[row]
+        while self._router[earlier] != self._router[row]:
+            earlier = self._basis[earlier]
+        return earlier
+
+    @cached_property
+    def _echoes(self) -> list[bool]:
+        """For each row, whether its router is already on the chain of routes that it extends."""
+        history = self.history
+        passed = [0] * (history.size + 1)  # the routers on each row's chain, as bits
+        echoes = [False] * history.size
+        if not self._from_a_map:
+            for row, router in enumerate(history.router[:-1].tolist()):
+                if history.next_hop[row] != NOBODY:
+                    before = passed[self._basis[row]]
+                    echoes[row], passed[row] = bool(before >> router & 1), before | 1 << router
+        return echoes

@@ -1,0 +1,50 @@
+from typing import Any
+
+import click
+
+from dvemu import units
+from dvemu.analysis.explain import explain
+from dvemu.cli import flags
+from dvemu.cli.watch import watch
+from dvemu.errors import located
+from dvemu.render import terminal
+from dvemu.render.explanation import explanation_dict, print_explanation
+
+
+@click.command("explain", cls=flags.Command)
+@click.argument("source")
+@click.argument("router")
+@click.argument("destination")
+@click.option("--at", metavar="T", help="The time or round to ask about. Default: the end.")
+@click.option("--all", "whole", is_flag=True, help="Print every step of a long chain.")
+@flags.as_json
+@flags.scenario
+def command(
+    source: str,
+    router: str,
+    destination: str,
+    at: str | None,
+    whole: bool,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Say why a router's entry holds its value.
+
+    It follows the messages behind ROUTER's entry for DESTINATION back to their origin, or to the
+    failure, and points out where a router believed its own echo.
+
+    \b
+    Examples:
+      dvemu explain count-to-infinity B A --at 10
+      dvemu explain backbone Seattle "New York" --json
+    """
+    scenario = flags.load(source, given)
+    with located("--at"):
+        time = None if at is None else units.seconds(at)
+    for name in (router, destination):  # A slip of the pen should not cost a whole run.
+        scenario.network.router(name)
+    found = explain(watch(scenario), router, destination, time)
+    if as_json:
+        terminal.print_json(explanation_dict(found))
+    else:
+        print_explanation(found, whole)

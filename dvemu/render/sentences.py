@@ -1,0 +1,130 @@
+"""Route changes in plain sentences. `dvemu explain` and the page both say exactly these."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from dvemu import units
+from dvemu.analysis.explain import Explainer, Step, Word, works_from_a_map
+from dvemu.analysis.history import NO_ROW
+from dvemu.metrics import Metric
+from dvemu.network import Link
+from dvemu.render import words
+from dvemu.runtime import mail
+
+_ATTRIBUTES: dict[str, Callable[[Any], str]] = {
+    "cost": units.show_number,
+    "delay": units.show_seconds,
+    "bandwidth": units.show_bandwidth,
+    "units": lambda mask: f"units {units.show_units(mask) or 'none'}",
+}
+
+
+class Told(NamedTuple):
+    text: str
+    echo: str  # empty, unless the router believed its own echo
+    later: str  # empty, unless something befell the link afterwards
+
+
+def operation(metric: Metric) -> str:
+    """How a link `{0}` extends a route `{1}`."""
+    if metric.summed:
+        return "{0} + {1}"
+    return {"widest": "min({0}, {1})", "reliable": "{0} × {1}"}.get(metric.name, "{0} ⊕ {1}")
+
+
+def link_value(metric: Metric, links: Sequence[Link]) -> str:
+    """What the metric reads of the best of some parallel links."""
+    best = min(links, key=lambda link: metric.weigh([link]))
+    if metric.dtype is not object:
+        return metric.show(metric.weigh([best]))
+    return f"({', '.join(_ATTRIBUTES[name](getattr(best, name)) for name in metric.needs)})"
+
+
+class Narrator:
+    """Tells the steps of one destination's history."""
+
+    def __init__(self, explainer: Explainer) -> None:
+        scenario = self._scenario = explainer.scenario
+        self._history = explainer.history
+        self._show = cache(scenario.metric.show)
+        self._operation = operation(scenario.metric)
+        protocol = scenario.protocol
+        routers = len(scenario.network.routers)
+        self._infinity, self._max_hops = protocol.router.limits(protocol.options, routers)
+
+    def tell(self, step: Step) -> Told:
+        text = self._lost(step) if step.next_hop is None else self._found(step)
+        if step.detail is not None:
+            text += f" It notes: {step.detail}."
+        if step.missed:
+            text += f" Nobody told it: at {self._when(step.missed.time)}, {step.missed.event}."
+        echo = later = ""
+        if step.echo != NO_ROW:
+            own, time = self._history.weight[step.echo], self._history.time[step.echo]
+            echo = (
+                f"{step.router} believes its own echo: this offer grew from the "
+                f"{self._show(own)} that {step.router} itself had at {self._when(time)}."
+            )
+        if step.overtaken:
+            later = f"Later, at {self._when(step.overtaken.time)}, {step.overtaken.event}."
+        return Told(text, echo, later)
+
+    def _found(self, step: Step) -> str:
+        router, via, word, cause = step.router, step.next_hop, step.word, step.cause
+        route = f"{self._sum(word) if word else self._show(step.weight)} via {via}"
+        if works_from_a_map(self._scenario):
+            return f"{self._occasion(step)}, {router} searches its map and finds {route}."
+        if cause.kind == mail.MESSAGE and cause.subject == via:
+            if via == self._history.destination:
+                return f"{router} hears from {via} itself, and takes {route}."
+            heard = self._show(word.weight) if word else "of a route"
+            return f"{router} hears {heard} from {via}, and takes {route}."
+        if via == step.old_next_hop or word is None or via == self._history.destination:
+            return f"{self._occasion(step)}, {router} makes it {route}."
+        offer = f"the {self._show(word.weight)} that {via} had offered"
+        return f"{self._occasion(step)}, {router} turns to {offer}: {route}."
+
+    def _lost(self, step: Step) -> str:
+        router, word = step.router, step.word
+        if step.cause.kind in (mail.STOP, mail.START):
+            return f"{self._occasion(step)}, it forgets its table."
+        if works_from_a_map(self._scenario):
+            return f"{self._occasion(step)}, {router} searches its map and finds no route."
+        if word is None or word.neighbour == self._history.destination:
+            through = f" via {step.old_next_hop}" if step.old_next_hop else ""
+            return f"{self._occasion(step)}, {router} loses its route{through}."
+        return f"{router} hears {self._bad_news(router, word)}. {router} is left with no route."
+
+    def _bad_news(self, router: str, word: Word) -> str:
+        metric, sender = self._scenario.metric, word.neighbour
+        heard = f"{self._show(word.weight)} from {sender}"
+        horizon = getattr(self._scenario.protocol.options, "horizon", "none")
+        if word.next_hop is None:
+            return f"that {sender} has no route"
+        if word.next_hop == router and horizon in ("split", "poison"):
+            rule = "poison reverse" if horizon == "poison" else "split horizon"
+            return f"{sender} take back its offer, as it now goes through {router} ({rule})"
+        if metric.summed and word.links and word.extended >= self._infinity:
+            return f"{heard}, and {self._sum(word)} counts as infinity"
+        if word.hops >= self._max_hops:
+            return f"{heard}, whose route has reached the limit of {word.hops} hops"
+        return f"from {sender}, whose route is now {self._show(word.weight)}, and cannot use it"
+
+    def _occasion(self, step: Step) -> str:
+        kind, subject, _ = step.cause
+        if kind == mail.MESSAGE:
+            return f"On news from {subject}"
+        if kind == mail.TIMER:
+            return f"When its timer “{subject}” runs out"
+        return "As it starts" if subject is None else f"When {subject}"
+
+    def _sum(self, word: Word) -> str:
+        if not word.links:
+            return self._show(word.extended)
+        link = link_value(self._scenario.metric, word.links)
+        terms = self._operation.format(link, self._show(word.weight))
+        return f"{terms} = {self._show(word.extended)}"
+
+    def _when(self, time: float) -> str:
+        return words.moment(self._scenario, time)

@@ -1,0 +1,45 @@
+// Inside one router: its entry, the sum behind it, its table, and the chain of messages.
+
+import { drawChain } from "./chain.js";
+import { byId, choices, classes, fill, html, lazily } from "./dom.js";
+import { NOBODY } from "./routes.js";
+import { drawSum } from "./sum.js";
+import { drawTable } from "./table.js";
+
+const PAUSE = 150; // milliseconds between two redraws of a long table, while playing
+
+export function showInspector(view, player) {
+  const list = lazily((run) => choices(byId("router"), [...run.names.entries()], view.router));
+  const draw = lazily(() => {
+    byId("router").value = view.router;
+    fill(byId("entry"), entry(view));
+    const wordy = [...byId("entry").querySelectorAll("b")].some((b) => b.textContent.length > 7);
+    byId("entry").classList.toggle("wordy", wordy);
+    drawSum(view);
+    drawChain(view, player);
+  });
+  let drawn = 0;
+  const table = lazily(() => {
+    drawTable(view);
+    drawn = performance.now();
+  });
+  view.onChange(() => {
+    list(view.run);
+    draw(view.step, view.router);
+    if (!view.playing || performance.now() - drawn > PAUSE) table(view.step, view.router);
+  });
+  byId("router").onchange = (event) => view.setRouter(Number(event.target.value));
+}
+
+function entry({ run, routes, router, step }) {
+  const { value, nextHop, optimum, down, wrong } = routes.entry(router, step);
+  const destination = run.names[routes.target];
+  if (down) return "It is down, and has forgotten everything.";
+  if (router === routes.target) return "It is the destination itself.";
+  const figure = (label, text, name) => html("span", { class: name }, html("small", {}, label), html("b", {}, text));
+  return [
+    figure(`to ${destination}`, routes.text(value), classes("figure held", { wrong })),
+    figure("next hop", nextHop === NOBODY ? "–" : run.names[nextHop], "figure hop"),
+    figure("oracle", routes.text(optimum), "figure best"),
+  ];
+}

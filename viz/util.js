@@ -1,0 +1,37 @@
+// Small helpers for numbers, lists and phrases.
+
+export const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
+
+export const range = (start, end) => Array.from({ length: end - start }, (_, at) => start + at);
+
+export const most = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
+
+export const least = (numbers) => numbers.reduce((a, b) => Math.min(a, b), Infinity);
+
+/** The place of the last item whose key is at most `limit` in a sorted list, or -1. */
+export function lastUpTo(list, limit, key = (item) => item) {
+  let [low, high] = [0, list.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (key(list[middle]) <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+export function append(map, key, item) {
+  if (map.has(key)) map.get(key).push(item);
+  else map.set(key, [item]);
+}
+
+export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export function listed(names, limit = 4) {
+  const shown = names.length > limit ? [...names.slice(0, limit), `${names.length - limit} more`] : names;
+  return [shown.slice(0, -1).join(", "), shown.at(-1)].filter(Boolean).join(" and ");
+}
+
+export function shortened(text, limit) {
+  const letters = [...text];
+  return letters.length > limit ? `${letters.slice(0, limit - 1).join("")}…` : text;
+}
