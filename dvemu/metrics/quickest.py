@@ -4,10 +4,12 @@ A path takes its links' delays, plus `size / bandwidth` for some of its links. T
 is how routers pass a message on, decides for which. A label ranks by that time, and its state
 is what a link in front needs to know:
 
-    I, II       the delay, and the least bandwidth (negated, so that less is better)
+    I, II       the delay, and the least bandwidth, negated
     IIa         the delay, and each bandwidth that is lower than all before it
-    III, IIIa   the first link's bandwidth, negated
+    III, IIIa   the first link's bandwidth
     IV          nothing
+
+The signs are such that a link which adds no time never makes a label sort earlier.
 """
 
 import math
@@ -54,7 +56,7 @@ class Quickest(CompoundMetric):
             return self.unreachable
         bandwidth, size = link.bandwidth, self.size
         time = link.delay + label.rank[0]
-        match self.mode:
+        match self.mode if size else "IV":  # Without a size, all modes are one.
             case "I" | "II":  # The narrowest link sets the pace.
                 delay, narrowest = label.state or (0.0, -math.inf)
                 delay, narrowest = delay + link.delay, max(narrowest, -bandwidth)
@@ -64,11 +66,11 @@ class Quickest(CompoundMetric):
                 state = (delay + link.delay, bandwidth, *(low for low in lows if low < bandwidth))
                 return Label((self._time_at(bandwidth, state),), state)
             case "III":  # A faster link starts just late enough not to run dry.
-                following = -label.state[0] if label.state else math.inf
-                return Label((time + max(0, size / bandwidth - size / following),), (-bandwidth,))
+                following = label.state[0] if label.state else math.inf
+                return Label((time + max(0, size / bandwidth - size / following),), (bandwidth,))
             case "IIIa":  # A faster link waits for the whole message.
-                waits = not label.state or -label.state[0] > bandwidth
-                return Label((time + (size / bandwidth if waits else 0),), (-bandwidth,))
+                waits = not label.state or label.state[0] > bandwidth
+                return Label((time + (size / bandwidth if waits else 0),), (bandwidth,))
             case _:  # Every link waits for the whole message.
                 return Label((time + size / bandwidth,))
 
@@ -80,7 +82,7 @@ class Quickest(CompoundMetric):
         if one.rank > other.rank:
             return False
         ours, theirs = one.state, other.state
-        if not ours or self.isotonic:  # Nothing is quicker than being there already.
+        if not ours:  # It is the destination's own label, or the time is all that counts.
             return True
         if not theirs:
             return False
