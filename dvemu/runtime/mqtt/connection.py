@@ -10,7 +10,6 @@ import threading
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import NamedTuple
 
 import aiomqtt
 import trio
@@ -18,7 +17,7 @@ import trio
 from dvemu.errors import DvemuError
 from dvemu.runtime.mqtt import items
 from dvemu.runtime.mqtt.broker import Broker, BrokerError, run_asyncio
-from dvemu.runtime.mqtt.items import Item
+from dvemu.runtime.mqtt.items import Item, Lost
 from dvemu.runtime.mqtt.stream import FORMAT, PATIENCE, TICK, Frame, Malformed, Stream
 
 ROOT = f"dvemu/{FORMAT}"
@@ -26,20 +25,10 @@ DIRECTOR = 0  # its address
 MOST_PEERS = 1000
 _ADDRESS = re.compile(r"0|[1-9][0-9]{0,17}")
 
-
-class Lost(NamedTuple):
-    """In place of an item: nothing more will come from this peer."""
-
-    how: str  # ends a sentence about the peer
-    hint: str = ""
-
-
-GONE = Lost("has left the broker")
-SILENT = Lost(f"has not been heard for {PATIENCE * TICK:.0f} s")
-DEAF = Lost(
-    f"has received nothing that was sent to it for {PATIENCE * TICK:.0f} s",
-    "The broker may be dropping payloads: it must allow 65 kB, and all topics under dvemu/.",
-)
+GONE = "has left the broker"
+SILENT = f"has not been heard for {PATIENCE * TICK:.0f} s"
+DEAF = f"has received nothing that was sent to it for {PATIENCE * TICK:.0f} s"
+DEAF_HINT = "The broker may be dropping payloads: it must allow 66 kB, on all topics under dvemu/."
 
 
 class Connection:
@@ -54,7 +43,7 @@ class Connection:
         self._lost: set[int] = set()
         # Between the two threads:
         self._outbox: deque[tuple[int, bytes]] = deque()
-        self._inbox: deque[tuple[int, Item | Lost]] = deque()
+        self._inbox: deque[tuple[int, Item]] = deque()
         self._failure: BaseException | None = None
         self._connected = self._closing = False
         self._trio = trio.lowlevel.current_trio_token()
@@ -82,7 +71,7 @@ class Connection:
         self._outbox.append((peer, items.pack(item)))
         self._wake_client()
 
-    def receive(self) -> tuple[int, Item | Lost] | None:
+    def receive(self) -> tuple[int, Item] | None:
         """The next item and its sender, if one has come."""
         if self._inbox:
             return self._inbox.popleft()
@@ -98,6 +87,10 @@ class Connection:
     @property
     def resent(self) -> int:
         return sum(stream.resent for stream in list(self._streams.values()))
+
+    def is_silent(self, peer: int) -> bool:
+        """Whether a peer has missed so many heartbeats that it is probably the one at fault."""
+        return peer in self._streams and self._streams[peer].silent > PATIENCE // 2
 
     def check(self) -> None:
         """Raise what went wrong with the broker, if anything did."""
@@ -181,14 +174,14 @@ class Connection:
                 try:
                     self._inbox.append((peer, items.unpack(data)))
                 except Malformed as error:  # It was acknowledged, so no better one will come.
-                    self._lose(peer, Lost(f"sent something that cannot be read ({error})"))
+                    self._lose(peer, f"sent something that cannot be read ({error})")
                     raise
                 self._wake_trio()
 
-    def _lose(self, peer: int, how: Lost) -> None:
+    def _lose(self, peer: int, how: str, hint: str = "") -> None:
         if peer not in self._lost:
             self._lost.add(peer)
-            self._inbox.append((peer, how))
+            self._inbox.append((peer, Lost(peer, how, hint)))
             self._wake_trio()
 
     async def _speak(self, client: aiomqtt.Client) -> None:
@@ -211,15 +204,13 @@ class Connection:
                 await client.publish(f"{self._topics}/call", bytes([FORMAT]))
             for peer, stream in list(self._streams.items()):
                 await self._publish(client, peer, stream.tick())
-                if DIRECTOR in (peer, self.address) and stream.silent > PATIENCE:
+                mute = DIRECTOR in (peer, self.address) and stream.silent > PATIENCE
+                if (mute or stream.stalled > PATIENCE) and peer not in self._lost:
                     self._check_broker()
-                    self._lose(peer, SILENT)
-                elif stream.stalled > PATIENCE:
-                    self._check_broker()
-                    self._lose(peer, DEAF if stream.silent < PATIENCE // 2 else SILENT)
+                    self._lose(peer, *((SILENT,) if mute else (DEAF, DEAF_HINT)))
 
     def _check_broker(self) -> None:
-        if self.address == DIRECTOR and self._streams[DIRECTOR].silent > PATIENCE // 2:
+        if self.address == DIRECTOR and self.is_silent(DIRECTOR):
             hint = "Check that it is alive, and lets this user read and write under dvemu/."
             raise BrokerError("the broker delivers nothing", hint, str(self.broker))
 

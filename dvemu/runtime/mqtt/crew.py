@@ -11,7 +11,8 @@ from dvemu import __version__
 from dvemu.errors import InputError, OutsideError, quote
 from dvemu.runtime.mqtt import items
 from dvemu.runtime.mqtt.broker import Broker
-from dvemu.runtime.mqtt.connection import DIRECTOR, GONE, Connection, Lost
+from dvemu.runtime.mqtt.connection import DIRECTOR, GONE, SILENT, Connection
+from dvemu.runtime.mqtt.items import Lost
 from dvemu.runtime.mqtt.lifeline import Child, child
 from dvemu.runtime.mqtt.script import digest
 from dvemu.runtime.mqtt.settings import DEFAULT_WORKERS, MOST_WORKERS, Transport
@@ -115,7 +116,7 @@ class Crew:
         if not (received := self.connection.receive()):
             for address, process in self.local.items():
                 if process.poll() is not None:
-                    raise await self._loss(address, GONE)
+                    raise await self._loss(Lost(address, GONE))
             return None
         address, item = received
         if address not in self.names:
@@ -124,7 +125,7 @@ class Crew:
             elif not isinstance(item, Lost):
                 self.connection.dropped += 1
         elif isinstance(item, Lost):
-            raise await self._loss(address, item)
+            raise await self._loss(item)
         elif isinstance(item, items.Failed):
             if item.outside:
                 raise OutsideError(item.problem, item.hint, self.names[address])
@@ -154,12 +155,14 @@ class Crew:
             return f"it needs --protocol with an exact copy of {self._file.name}"
         return ""
 
-    async def _loss(self, address: int, lost: Lost) -> OutsideError:
+    async def _loss(self, lost: Lost) -> OutsideError:
         # A broker that dies takes the workers with it, and is then the one to blame.
         await trio.sleep(2 * TICK)
         self.connection.check()
-        how = lost.how
+        address, how, hint = lost.peer, lost.how, lost.hint
+        if self.connection.is_silent(address) and how != GONE:  # Another worker missed it first.
+            how, hint = SILENT, ""
         if address in self.local and (status := self.local[address].poll()) is not None:
             how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-        hint = lost.hint or "Its routers are lost, so there is no result. Run again."
+        hint = hint or "Its routers are lost, so there is no result. Run again."
         return OutsideError(f"{self.names.get(address, f'worker {address}')} {how}", hint)

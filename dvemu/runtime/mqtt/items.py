@@ -115,7 +115,28 @@ class Failed(_Item):
     outside: bool  # as opposed to the fault of a router or the scenario
 
 
-Item = Hello | Dismiss | Setup | Ready | Advance | Parcel | Status | Finish | Log | Done | Failed
+class Lost(_Item):
+    """Nothing more will come from a peer. A connection says so, and a worker passes it on."""
+
+    peer: Count
+    how: Text  # ends a sentence about the peer
+    hint: Text = ""
+
+
+Item = (
+    Hello
+    | Dismiss
+    | Setup
+    | Ready
+    | Advance
+    | Parcel
+    | Status
+    | Finish
+    | Log
+    | Done
+    | Failed
+    | Lost
+)
 
 _decoder = msgspec.msgpack.Decoder(Item)
 

@@ -4,12 +4,14 @@ from time import monotonic
 
 import trio
 
+from dvemu.errors import OutsideError
 from dvemu.protocols import Protocol
 from dvemu.runtime import pacing
 from dvemu.runtime.mqtt import items
 from dvemu.runtime.mqtt.clock import RealClock
 from dvemu.runtime.mqtt.codec import Codec
-from dvemu.runtime.mqtt.connection import DIRECTOR, Connection, Lost
+from dvemu.runtime.mqtt.connection import DIRECTOR, Connection
+from dvemu.runtime.mqtt.items import Lost
 from dvemu.runtime.mqtt.post import BrokerPost
 from dvemu.runtime.mqtt.relay import Relay
 from dvemu.runtime.mqtt.script import fingerprint, read_script
@@ -19,9 +21,8 @@ REPORT_EVERY = 0.1  # seconds, while there is work
 LOG_PAGE = 1000  # messages
 
 
-class PeerLost(Exception):
-    def __init__(self, peer: int, how: Lost) -> None:
-        self.peer, self.how = peer, how
+class Abandoned(OutsideError):
+    """The director is gone, so there is nobody to report to."""
 
 
 class Station:
@@ -63,11 +64,13 @@ class Station:
         while received := self.connection.receive():
             self._handle(*received)
 
-    def _handle(self, peer: int, item: items.Item | Lost) -> None:
+    def _handle(self, peer: int, item: items.Item) -> None:
         if peer != DIRECTOR and peer not in self.addresses:
             self.connection.dropped += not isinstance(item, Lost)
+        elif isinstance(item, Lost) and peer == DIRECTOR:
+            raise Abandoned(f"the run broke off: its director {item.how}")
         elif isinstance(item, Lost):
-            raise PeerLost(peer, item)
+            self.connection.send(DIRECTOR, item)
         elif isinstance(item, items.Parcel) and peer != DIRECTOR:
             place = self.addresses.index(peer)
             for envelope in item.envelopes:

@@ -23,10 +23,10 @@ from dvemu.protocols import Protocol
 from dvemu.protocols.custom import load_protocol
 from dvemu.runtime.mqtt import items
 from dvemu.runtime.mqtt.broker import Broker, BrokerError, run_asyncio
-from dvemu.runtime.mqtt.connection import DIRECTOR, ROOT, Connection, Lost
+from dvemu.runtime.mqtt.connection import DIRECTOR, ROOT, Connection
 from dvemu.runtime.mqtt.lifeline import follow_parent
 from dvemu.runtime.mqtt.script import digest, router_file
-from dvemu.runtime.mqtt.station import PeerLost, Station
+from dvemu.runtime.mqtt.station import Abandoned, Station
 from dvemu.runtime.mqtt.stream import FORMAT, TICK, Malformed
 from dvemu.units import plural
 
@@ -96,7 +96,7 @@ class Worker:
                 report = items.Failed(failure.problem, failure.hint, failure.place, outside)
                 connection.send(DIRECTOR, report)
             # Stay until the director leaves, since it may need the last frames again.
-            while not isinstance(await _from_director(connection), Lost):
+            while not isinstance(await _from_director(connection), items.Lost):
                 pass
         if failure:
             raise OutsideError(f"run {run} failed: {failure.problem}", place=failure.place)
@@ -114,20 +114,16 @@ class Worker:
             routers = plural(len(station.post.actors), "router")
             self.say(f"Run {run}: {routers} of {len(station.scenario.network.routers):,}.")
             await station.work()
-        except PeerLost as lost:
-            if lost.peer == DIRECTOR:
-                raise OutsideError(f"run {run} broke off: its director {lost.how.how}") from None
-            return OutsideError(f"a worker that it talks to {lost.how.how}", lost.how.hint)
         except Malformed as error:
             return OutsideError(f"it was sent {error}", "Use one version of dvemu everywhere.")
-        except BrokerError:
+        except (BrokerError, Abandoned):
             raise
         except DvemuError as error:
             return error
         return None
 
 
-async def _from_director(connection: Connection) -> items.Item | Lost:
+async def _from_director(connection: Connection) -> items.Item:
     while True:
         while received := connection.receive():
             if received[0] == DIRECTOR:
