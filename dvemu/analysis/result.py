@@ -72,6 +72,12 @@ class Result:
     def table_dict(self, router: str) -> dict[str, Any]:
         return {destination: entry.to_dict() for destination, entry in self.tables[router].items()}
 
+    def _repr_html_(self) -> str:
+        """Jupyter's hook, and the one place where the analysis looks up at a renderer."""
+        from dvemu.render.notebook import notebook_html
+
+        return notebook_html(self)
+
     def __repr__(self) -> str:
         verdict = "agrees" if self.agrees else "does not agree"
         return f"<Result that {verdict} with the oracle, after {self.messages:,} messages>"
