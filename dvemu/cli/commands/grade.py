@@ -1,0 +1,83 @@
+from pathlib import Path
+
+import click
+
+from dvemu.cli import flags
+from dvemu.errors import InputError, quote, suggest
+from dvemu.protocols.custom import RouterFile
+from dvemu.render import grade as render
+from dvemu.render import terminal
+from dvemu.studies.grade import TIMEOUT, grade
+from dvemu.studies.stages import Stage, stages
+
+
+@click.command("grade", cls=flags.Command)
+@click.argument("router")
+@click.option(
+    "--stage", "names", multiple=True, metavar="NAME", help="Run this stage only. May be repeated."
+)
+@click.option(
+    "-o", "--output", metavar="FOLDER", type=click.Path(file_okay=False),
+    help="Where failing scenarios go.  [default: my_router-failures, for my_router.py]",
+)  # fmt: skip
+@click.option(
+    "--seed", type=click.IntRange(0), default=1, metavar="N",
+    help="Decides the random networks, and the order and loss of messages.",
+)  # fmt: skip
+@click.option(
+    "--timeout", type=click.FloatRange(0.01, 3600), default=TIMEOUT, metavar="S",
+    help=f"How long one call of a handler may compute.  [default: {TIMEOUT:g}]",
+)  # fmt: skip
+@flags.as_json
+@click.option("--gradescope", is_flag=True, help="Print the JSON as Gradescope's results.json.")
+@click.pass_context
+def command(
+    context: click.Context,
+    router: str,
+    names: tuple[str, ...],
+    output: str | None,
+    seed: int,
+    timeout: float,
+    as_json: bool,
+    gradescope: bool,
+) -> None:
+    """Grade a router of your own, stage by stage.
+
+    ROUTER is a Python file; `dvemu new-router` writes one. Each stage that fails leaves its
+    smallest failing scenario as a file to replay.
+
+    This is no sandbox: the file runs with all your rights. Grade other people's code in a
+    container or a virtual machine.
+
+    \b
+    Examples:
+      dvemu grade my_router.py
+      dvemu grade my_router.py --stage failures --stage partition
+      dvemu grade my_router.py --gradescope > results.json
+    """
+    chosen = _chosen(stages(seed), names)
+    try:
+        with terminal.progress_bar() as update:
+            marks = grade(RouterFile.read(router), chosen, timeout=timeout, progress=update)
+    except InputError as error:
+        if gradescope:  # With no results at all, the student would be told nothing.
+            terminal.print_json(render.gradescope_error(error))
+        raise
+    replays = {}
+    if output or not gradescope:
+        replays = render.write_replays(marks, Path(output or f"{Path(router).stem}-failures"))
+    if gradescope:
+        terminal.print_json(render.gradescope(router, marks))
+    elif as_json:
+        terminal.print_json(render.marks_to_dict(router, marks, replays))
+    else:
+        render.print_marks(router, marks, replays)
+    context.exit(0 if all(mark.passed for mark in marks) else 1)
+
+
+def _chosen(every: list[Stage], names: tuple[str, ...]) -> list[Stage]:
+    known = [stage.name for stage in every]
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no stage {quote(name)}", suggest(name, known), "--stage")
+    return [stage for stage in every if not names or stage.name in names]

@@ -1,0 +1,112 @@
+import sys
+from typing import Any
+
+import click
+
+from dvemu import options
+from dvemu.cli import flags
+from dvemu.errors import InputError, located
+from dvemu.protocols import protocol_named
+from dvemu.render import terminal
+from dvemu.render.sweep import print_sweep, sweep_to_dict
+from dvemu.scenario import Scenario
+from dvemu.scenario.overrides import takers
+from dvemu.studies.sweep import plan, sweep
+
+
+@click.command("sweep", cls=flags.Command)
+@click.argument("source")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", callback=flags.output_file,
+    help="The CSV file to write, a row for each run.",
+)  # fmt: skip
+@click.option("--crashes", is_flag=True, help="Also crash each router in turn.")
+@click.option(
+    "--protocol", "protocols", multiple=True, metavar="NAME",
+    help="A protocol, or a file like my_router.py. May be repeated.",
+)  # fmt: skip
+@click.option(
+    "--seeds", type=click.IntRange(1, 100_000), default=1, metavar="N",
+    help="Run each failure with this many seeds, counting up from --seed.",
+)  # fmt: skip
+@click.option(
+    "--plot", metavar="FILE", callback=flags.output_file,
+    help="Draw the distributions, as PNG, SVG or PDF.",
+)  # fmt: skip
+@click.option("--resume", is_flag=True, help="Keep the rows that FILE has, and run the rest.")
+@click.option(
+    "--workers", type=click.IntRange(1, 1024), metavar="N",
+    help="How many processes to use.  [default: one for each core]",
+)  # fmt: skip
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@flags.as_json
+@flags.events_and_timing
+@flags.protocol_options
+@flags.metric
+@flags.reading
+@click.pass_context
+def command(
+    context: click.Context,
+    /,
+    source: str,
+    output: str,
+    crashes: bool,
+    protocols: tuple[str, ...],
+    seeds: int,
+    plot: str | None,
+    resume: bool,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Fail each link in turn, and write a row for each run.
+
+    Each failure comes once the network has settled, after any events that SOURCE has. The exit
+    status is 1 if the oracle rejects any run.
+
+    \b
+    Examples:
+      dvemu sweep topohub:sndlib/polska -o polska.csv
+      dvemu sweep ring:8 -o ring.csv --crashes --protocol rip --protocol babel --plot ring.png
+      dvemu sweep ring:8 -o ring.csv --seeds 100 --resume
+    """
+    if workers and scheduler:
+        raise InputError("a Dask cluster has its own workers", "Leave it out.", "--workers")
+    if plot:
+        from dvemu.render.figures import style
+        from dvemu.render.figures.sweep import sweep_figure
+
+        style.picture_format(plot)
+    cases = plan(_scenarios(source, protocols, given), crashes=crashes, seeds=seeds)
+    try:
+        with terminal.progress_bar() as update:
+            done = sweep(
+                cases, output, resume=resume, workers=workers, scheduler=scheduler, progress=update
+            )
+    except KeyboardInterrupt:
+        print("\nThe finished rows are kept: add --resume to go on.", end="", file=sys.stderr)
+        raise
+    if plot:
+        style.save(sweep_figure(done), plot)
+    summary = sweep_to_dict(done)
+    if as_json:
+        terminal.print_json(summary)
+    else:
+        print_sweep(done, [output, *filter(None, [plot])])
+    context.exit(0 if summary["agrees"] else 1)
+
+
+def _scenarios(source: str, protocols: tuple[str, ...], given: dict[str, Any]) -> list[Scenario]:
+    """One for each protocol. A protocol's flag goes to those that have it, and must fit one."""
+    own = []
+    for text in protocols:
+        with located("--protocol"):
+            found = flags.protocol_or_file(text)
+            protocol = protocol_named(found) if isinstance(found, str) else found
+        own.append(options.declared(protocol.router.Options).keys())
+    taken = {name for names in own for name in names if takers(name)}
+    return [
+        flags.load(source, given | dict.fromkeys(taken - names) | {"protocol": text})
+        for text, names in zip(protocols, own, strict=True)
+    ] or [flags.load(source, given)]

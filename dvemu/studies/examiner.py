@@ -1,0 +1,160 @@
+"""Run a student's router in a process of its own, so that it can hang or exit, and only fail.
+
+This is no sandbox: the code can do whatever the user can. It guards against accidents alone.
+"""
+
+import linecache
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection
+from types import FrameType
+from typing import Any
+
+from dvemu.analysis.findings import Incident, Mismatch
+from dvemu.emulate import emulate
+from dvemu.errors import DvemuError, OutsideError
+from dvemu.events import Event
+from dvemu.protocols.custom import RouterFile
+from dvemu.scenario import Scenario
+from dvemu.studies import faults, processes
+
+# Multiples of the time that a handler may compute:
+WAITING = 5  # for a handler that sleeps or waits,
+LOADING = 10  # for the file's top level, which may import large libraries,
+WHOLE_RUN = 30  # and for a whole run, in case no single handler is to blame
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`kind` is error, hang, slow, exit, storm, counting or wrong."""
+
+    kind: str
+    error: DvemuError | None = None  # for the first four
+    finding: Incident | Mismatch | None = None
+    events: tuple[Event, ...] | None = None  # those up to the failure, if it came before the last
+
+
+class Examiner:
+    """A context manager. The process is kept from run to run, and replaced when it dies."""
+
+    def __init__(self, file: RouterFile, timeout: float) -> None:
+        self._file = file
+        self._timeout = timeout
+        self._process: Any = None
+
+    def __enter__(self) -> "Examiner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def examine(self, scenario: Scenario | None) -> Failure | None:
+        """How the router fails the scenario, if it does. With None, only load the file."""
+        if self._process is None:
+            self._start()
+        limit, path = self._timeout * WHOLE_RUN, self._file.path
+        failure: Failure | None
+        try:
+            self._pipe.send(scenario)
+            if self._pipe.poll(limit):
+                failure = self._pipe.recv()
+            else:
+                problem = f"one small run took more than {limit:g} s"
+                failure = Failure("slow", DvemuError(problem, "Do less in each handler.", path))
+        except (EOFError, OSError):
+            hint = "Look for os._exit, or for something that eats all memory."
+            failure = Failure("exit", DvemuError("the router ended its own process", hint, path))
+        if failure and failure.kind in ("hang", "slow", "exit"):
+            self._stop()
+        return failure
+
+    def _start(self) -> None:
+        context = processes.context()
+        self._pipe, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs, self._file, self._timeout))
+        process.start()
+        self._process = process
+        theirs.close()
+        try:
+            self._pipe.recv()  # Starting up does not count against the router's time.
+        except EOFError as error:
+            raise OutsideError("cannot start a process for the router") from error
+
+    def _stop(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join()
+            self._pipe.close()
+            self._process = None
+
+
+def _serve(pipe: Connection, file: RouterFile, timeout: float) -> None:
+    processes.become_worker()
+    silence = os.open(os.devnull, os.O_WRONLY)
+    for stream in (1, 2):  # What the router prints is seen in a replay.
+        os.dup2(silence, stream)
+    threading.Thread(target=_watch, args=(file.path, timeout, pipe.send), daemon=True).start()
+    pipe.send("ready")
+    while True:
+        scenario = pipe.recv()
+        try:
+            failure = _examine(file, scenario)
+        except DvemuError as error:
+            failure = Failure("error", error)
+        pipe.send(failure)
+
+
+def _examine(file: RouterFile, scenario: Scenario | None) -> Failure | None:
+    protocol = file.load()  # Afresh, as a replay would, so that no run depends on an earlier one.
+    if protocol.router.reliable or protocol.router.follows_paths:
+        problem = "a router that sets `reliable` or `follows_paths` cannot be graded"
+        raise DvemuError(problem, "They change the rules of the run; leave them out.", file.path)
+    if scenario is None:
+        return None
+    result = emulate(replace(scenario, protocol=protocol))
+    if shorter := faults.ending_where(result, lambda phase: phase.mismatches):
+        failure = _examine(file, replace(shorter, protocol=scenario.protocol))
+        if failure:
+            return replace(failure, events=shorter.events)
+    last = result.phases[-1]
+    counting = next((found for p in result.phases for found in p.count_to_infinity), None)
+    if result.trace.gave_up:
+        return Failure("storm", finding=next(iter(last.count_to_infinity), None))
+    if last.mismatches:
+        return Failure("wrong", finding=last.mismatches[0])
+    return None if result.passed else Failure("counting", finding=counting)
+
+
+def _watch(path: str, timeout: float, report: Callable[[Failure], None]) -> None:
+    """Look in on the main thread now and then. If one call goes on and on, report its line."""
+    watched, lines, began = None, set[int](), (0.0, 0.0)
+    while True:
+        time.sleep(timeout / 20)
+        frames = _frames_in(path)
+        now = time.process_time(), time.monotonic()
+        if not frames or frames[-1] is not watched:
+            watched, lines, began = frames[-1] if frames else None, set(), now
+            continue
+        lines.add(frames[0].f_lineno)
+        name = frames[-1].f_code.co_name
+        limit = timeout * (LOADING if name == "<module>" else 1)
+        if now[0] - began[0] > limit or now[1] - began[1] > limit * WAITING:
+            line = min(filter(None, lines), default=1)
+            problem = f"`{name}` did not return within {limit:g} s"
+            hint = f"    {linecache.getline(path, line).strip()}\n"
+            hint += "Look for an endless loop. To wait, set a timer and return."
+            return report(Failure("hang", DvemuError(problem, hint, f"{path}, line {line}")))
+
+
+def _frames_in(path: str) -> list[FrameType]:
+    """The main thread's calls that are in this file, the innermost first."""
+    frames, frame = [], sys._current_frames().get(threading.main_thread().ident or 0)
+    while frame:
+        if frame.f_code.co_filename == path:
+            frames.append(frame)
+        frame = frame.f_back
+    return frames

@@ -1,0 +1,35 @@
+"""Worker processes that start quickly, and never outlive the program that started them."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from typing import Any
+
+
+def context() -> Any:
+    """Where it can, one process imports NumPy and trio, and the workers are forks of it."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    forks = multiprocessing.get_context("forkserver")
+    forks.set_forkserver_preload(["dvemu.emulate"])
+    return forks
+
+
+def become_worker() -> None:
+    """The first thing for a worker to do."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on.
+    gc.set_threshold(200_000)  # As in the command line: many objects, and next to no cycles.
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def cores() -> int:
+    """Those that this process may use, which in a container or a batch job is not all."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,111 @@
+"""A sweep's CSV file. It grows a row at a time, so that an interruption loses no finished run."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from dvemu.analysis.result import FORMAT
+from dvemu.errors import InputError
+from dvemu.files import write_whole
+from dvemu.studies.figures import Figures
+
+
+class Key(NamedTuple):
+    """What tells one row from the others."""
+
+    event: str
+    router: str
+    other: str  # the link's other end
+    protocol: str
+    seed: str
+    setup: str
+
+
+FIGURES = [field.name for field in fields(Figures)]
+COLUMNS = [*Key._fields[:-1], *FIGURES, "setup", "format"]
+# Some countries' spreadsheets start a new cell at a semicolon, whatever the quotes say.
+_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[-=+@'])""")
+_AFRESH = "Give the options that made it, or leave out --resume to start afresh."
+
+
+def harmless(text: str) -> str:
+    """Text that no spreadsheet takes for a formula. Different names stay different.
+
+    >>> harmless("=1+1"), harmless("'=1+1"), harmless("A-B")
+    ("'=1+1", "''=1+1", 'A-B')
+    """
+    return _FORMULA.sub("'", text)
+
+
+class Sheet:
+    def __init__(self, path: str | Path, keys: Sequence[Key]) -> None:
+        self.rows: dict[int, Figures] = {}  # by their places among the keys
+        self._path = Path(path)
+        self._keys = [Key(*map(harmless, key)) for key in keys]
+        self._stream: BinaryIO | None = None
+
+    def read(self) -> None:
+        """Take over the rows of an earlier sweep, if there is a file. A torn last line is left."""
+        if not self._path.is_file():
+            return
+        text = self._path.read_bytes().decode("utf-8-sig", "replace")
+        whole = text[: text.rfind("\n") + 1] or text
+        numbers = {key: number for number, key in enumerate(self._keys)}
+        reader = csv.DictReader(io.StringIO(whole, newline=""))
+        try:
+            if whole and reader.fieldnames != COLUMNS:
+                raise ValueError
+            rows = [(reader.line_num, *_parse(row)) for row in reader]
+        except (ValueError, TypeError, csv.Error) as error:
+            place = f"{self._path}, line {max(1, reader.line_num)}"
+            hint = "Resume the file as dvemu wrote it, or leave out --resume to replace it."
+            raise InputError("this is not a line of a sweep", hint, place) from error
+        for line, key, figures in rows:
+            if key not in numbers:
+                problem = "this row is from a sweep with another network, options or version"
+                raise InputError(problem, _AFRESH, f"{self._path}, line {line}")
+            self.rows[numbers[key]] = figures
+
+    def add(self, number: int, figures: Figures) -> None:
+        """Until the first row comes, an older file stays as it is."""
+        if self._stream is None and (self._path.is_file() or not self._path.exists()):
+            self.write()
+            self._stream = self._path.open("ab")
+        # Rounded as in the file, so that a resumed sweep is summed up as a whole one is.
+        self.rows[number] = Figures(**figures.to_dict())
+        if self._stream:  # A pipe gets all rows at the end.
+            self._stream.write(_lines([self._cells(number)]))
+            self._stream.flush()
+
+    def write(self) -> None:
+        """Replace the file with all rows so far, in their order."""
+        with write_whole(self._path) as file:
+            file.write(_lines([COLUMNS, *map(self._cells, sorted(self.rows))]))
+
+    def close(self) -> None:
+        if self._stream:
+            self._stream.close()
+
+    def _cells(self, number: int) -> list[str]:
+        *key, setup = self._keys[number]
+        figures = self.rows[number].to_dict().values()
+        return [*key, *("" if v is None else json.dumps(v) for v in figures), setup, str(FORMAT)]
+
+
+def _lines(rows: Iterable[Sequence[str]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def _parse(row: dict[str, str]) -> tuple[Key, Figures]:
+    values = {name: json.loads(row[name].lower()) for name in FIGURES if row[name]}
+    if row["format"] != str(FORMAT) or not all(0 <= value < 1e300 for value in values.values()):
+        raise ValueError
+    values.setdefault("time_to_converge", None)
+    return Key(*(row[name] for name in Key._fields)), Figures(**values)
