@@ -5,7 +5,6 @@ wide enough, each as `first, -last`, and then `END`. So labels sort by cost, the
 unit, then higher last unit, and a label never sorts before one that beats it.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dvemu import units
@@ -25,8 +24,11 @@ def run_mask(first: int, last: int) -> int:
     return (2 << last) - (1 << first)
 
 
-def spectrum_label(cost: float, runs: Iterable[Run]) -> Label:
-    return Label((cost,), (*(end for first, last in runs for end in (first, -last)), END))
+def spectrum_label(cost: float, *runs: Run) -> Label:
+    ends: tuple[int, ...] = (END,)
+    for first, last in reversed(runs):
+        ends = (first, -last, *ends)
+    return Label((cost,), ends)
 
 
 def runs_of(label: Label) -> list[Run]:
@@ -39,7 +41,7 @@ class Spectrum(CompoundMetric):
     """The least sum of `cost` with `width` adjacent `units` free on every link."""
 
     name, needs = "spectrum", ("cost", "units")
-    own = spectrum_label(0.0, [(0, units.MAX_UNIT)])
+    own = spectrum_label(0.0, (0, units.MAX_UNIT))
 
     width: int = option(1, positive(units.whole), "How many adjacent units a route needs.")
 
@@ -49,12 +51,12 @@ class Spectrum(CompoundMetric):
 
     def extend_label(self, link: Link, label: Label) -> Label:
         runs = self._runs_left(link, label)
-        return spectrum_label(add(link.cost, label.rank[0]), runs) if runs else self.unreachable
+        return spectrum_label(add(link.cost, label.rank[0]), *runs) if runs else self.unreachable
 
     def extensions(self, link: Link, weight: Label) -> list[Label]:
         """One label for each run of units."""
         cost = add(link.cost, weight.rank[0])
-        return [spectrum_label(cost, [run]) for run in self._runs_left(link, weight)]
+        return [spectrum_label(cost, run) for run in self._runs_left(link, weight)]
 
     def _runs_left(self, link: Link, label: Label) -> list[Run]:
         free = (link.units or 0) & _mask(label)

@@ -10,7 +10,7 @@ from dvemu.metrics.simple import SimpleMetric
 from dvemu.metrics.spectrum import Spectrum, spectrum_label
 from dvemu.network import Network
 from dvemu.oracle._labels import Trail, efficient_runs, unbeaten_routes
-from dvemu.oracle._search import dijkstra_tree, join_of
+from dvemu.oracle._search import dijkstra_tree, join_of, length_of
 from dvemu.oracle._slowing import SlowingSearch
 from dvemu.oracle.paths import Path, without_loops
 
@@ -39,10 +39,7 @@ def inbound(
     if isinstance(metric, Quickest) and not metric.monotonic:
         return _Slowing(network, destination, metric)
     if isinstance(metric, Spectrum):
-        runs = efficient_runs(
-            network, destination, metric.width, backwards=True, goal=goal, bound=bound
-        )
-        return _Runs(metric, runs)
+        return _Runs(network, destination, metric, bound)
     return _Several(metric, unbeaten_routes(network, destination, metric, goal=goal, bound=bound))
 
 
@@ -52,7 +49,7 @@ class _OneEach(Inbound):
     ) -> None:
         self.metric = metric
         self.tree = dijkstra_tree(
-            network, end, metric.link_length,
+            network, end, length_of(metric),
             backwards=True, goal=goal, bound=bound, join=join_of(metric),
         )  # fmt: skip
 
@@ -69,11 +66,8 @@ class _Several(Inbound):
     def __init__(self, metric: Metric, kept: dict[str, list[Trail]]) -> None:
         self.metric, self.kept = metric, kept
 
-    def weight(self, trail: Trail) -> Weight:
-        return trail.weight
-
     def weights(self) -> Mapping[str, Weight]:
-        return {router: self.weight(trails[0]) for router, trails in self.kept.items()}
+        return {router: trails[0].weight for router, trails in self.kept.items()}
 
     def paths(self, source: str) -> list[Path]:
         paths: list[Path] = []
@@ -81,16 +75,25 @@ class _Several(Inbound):
             # In modes III and IIIa a walk can tie with the path inside it.
             walk = trail.links(backwards=True)
             if (links := without_loops(walk)) == walk:
-                paths.append(Path(source, links, self.metric, self.weight(trail)))
+                paths.append(Path(source, links, self.metric, trail.weight))
             elif not paths:
                 paths.append(Path.along(source, links, self.metric))
         return paths
 
 
-class _Runs(_Several):
-    def weight(self, trail: Trail) -> Weight:
-        cost, first, last = trail.weight
-        return spectrum_label(cost, [(first, last)])
+class _Runs(Inbound):
+    def __init__(self, network: Network, end: str, metric: Spectrum, bound: float) -> None:
+        self.kept: dict[str, list[Path]] = {}
+        labels = efficient_runs(network, end, metric.width, backwards=True, bound=bound)
+        for router, links, cost, first, last in labels:
+            weight = spectrum_label(cost, (first, last)) if links else metric.own
+            self.kept.setdefault(router, []).append(Path(router, links, metric, weight))
+
+    def weights(self) -> Mapping[str, Weight]:
+        return {router: paths[0].weight for router, paths in self.kept.items()}
+
+    def paths(self, source: str) -> list[Path]:
+        return list(self.kept.get(source, ()))
 
 
 class _Slowing(Inbound):

@@ -1,8 +1,13 @@
 """Searches that keep several routes at a router, because the best one may not extend best."""
 
+from __future__ import annotations
+
 import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from array import array
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple
@@ -20,7 +25,7 @@ class Trail(NamedTuple):
 
     weight: Weight
     link: Link | None = None
-    rest: "Trail | None" = None
+    rest: Trail | None = None
 
     def links(self, backwards: bool = False) -> Links:
         links, trail = [], self
@@ -70,25 +75,6 @@ def unbeaten_routes(
     return kept
 
 
-class _Runs:
-    """The runs of units that a router has been reached with, less those inside another.
-
-    No run holds another, so their first units and their last units both rise.
-    """
-
-    def __init__(self) -> None:
-        self.firsts: list[int] = []
-        self.lasts: list[int] = []
-
-    def hold(self, first: int, last: int) -> bool:
-        starting_no_later = bisect_right(self.firsts, first)
-        return starting_no_later > 0 and self.lasts[starting_no_later - 1] >= last
-
-    def add(self, first: int, last: int) -> None:
-        inside = slice(bisect_left(self.firsts, first), bisect_right(self.lasts, last))
-        self.firsts[inside], self.lasts[inside] = [first], [last]
-
-
 def efficient_runs(
     network: Network,
     start: str,
@@ -96,37 +82,44 @@ def efficient_runs(
     *,
     free: Callable[[Link], int] = lambda link: link.units or 0,
     backwards: bool = False,
-    goal: str | None = None,
     bound: float = math.inf,
-) -> dict[str, list[Trail]]:
-    """Generic Dijkstra: each router's efficient labels, as weights (cost, first, last).
+) -> Iterator[tuple[str, Links, float, int, int]]:
+    """Generic Dijkstra: each efficient label, as (router, links, cost, first unit, last unit).
 
     It is `unbeaten_routes` made quick for spectrum. Labels leave the queue by cost, then lower
     first unit, then higher last unit, so a label is beaten exactly when an earlier one of its
-    router holds its units, and a binary search tells. It stops at the first label of `goal`.
+    router holds all its units. One look-up tells: `reach[router][unit]` is the highest last unit
+    among the router's labels that begin at `unit` or below.
     """
     arcs = network.incoming if backwards else network.outgoing
-    kept: dict[str, list[Trail]] = {}
-    reached = {router: _Runs() for router in network.routers}
+    size = max([1, *(free(link).bit_length() for link in arcs[start])])
+    reach: dict[str, array[int]] = defaultdict(lambda: array("h", [-1]) * size)
     too_far, order = loosened(bound), count()
-    queue: list[Any] = [(0.0, 0, -units.MAX_UNIT, next(order), start, None, None)]
+
+    @lru_cache(maxsize=64)  # The labels of one path cost the same, so they come close together.
+    def exits(router: str, cost: float) -> list[tuple[Link, str, float, int, array[int]]]:
+        return [
+            (link, neighbour, total, free(link), reach[neighbour])
+            for link in arcs[router]
+            for neighbour in [link.source if backwards else link.target]
+            if (total := add(cost, link.cost)) < too_far
+        ]
+
+    queue: list[tuple[float, int, int, int, str, Links]] = [(0.0, 0, 1 - size, -1, start, ())]
     while queue:
-        cost, first, minus_last, _, router, link, rest = heappop(queue)
-        last = -minus_last
-        if reached[router].hold(first, last):
+        cost, first, minus_last, _, router, links = heappop(queue)
+        last, ours = -minus_last, reach[router]
+        if ours[first] >= last:
             continue
-        reached[router].add(first, last)
-        trail = Trail((cost, first, last), link, rest)
-        kept.setdefault(router, []).append(trail)
-        if router == goal:
-            break
+        end = bisect_left(ours, last, first)
+        ours[first:end] = array("h", [last]) * (end - first)
+        yield router, links, cost, first, last
+
         mask = run_mask(first, last)
-        for link in arcs[router]:
-            neighbour = link.source if backwards else link.target
-            holds = reached[neighbour].hold
-            if holds(first, last) or (total := add(cost, link.cost)) >= too_far:
+        for link, neighbour, total, free_units, theirs in exits(router, cost):
+            if theirs[first] >= last or not (left := mask & free_units):
                 continue
-            for low, high in units.unit_ranges(mask & free(link)):
-                if high - low + 1 >= width and not holds(low, high):
-                    heappush(queue, (total, low, -high, next(order), neighbour, link, trail))
-    return kept
+            longer = (link, *links) if backwards else (*links, link)
+            for low, high in [(first, last)] if left == mask else units.unit_ranges(left):
+                if theirs[low] < high and high - low + 1 >= width:
+                    heappush(queue, (total, low, -high, next(order), neighbour, longer))

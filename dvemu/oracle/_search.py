@@ -16,13 +16,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from heapq import heappop, heappush
-from operator import add
+from operator import add, attrgetter
 from typing import Any
 
 from dvemu import units
 from dvemu.errors import InputError
 from dvemu.metrics.base import loosened
-from dvemu.metrics.simple import SimpleMetric, Widest
+from dvemu.metrics.simple import Shortest, SimpleMetric, Widest
 from dvemu.network import Link, Network
 from dvemu.oracle.paths import Links
 
@@ -32,6 +32,11 @@ Join = Callable[[float, float], float]
 
 def join_of(metric: SimpleMetric) -> Join:
     return max if isinstance(metric, Widest) else add
+
+
+def length_of(metric: SimpleMetric) -> Length:
+    """`metric.link_length`, or the same without a Python call for the commonest metric."""
+    return attrgetter("cost") if type(metric) is Shortest else metric.link_length
 
 
 def empty_weight(join: Join) -> float:
@@ -106,7 +111,8 @@ def dijkstra_tree(
             if neighbour not in settled:
                 offer = join(weight, length(link))
                 if offer < known.get(neighbour, too_far):
-                    known[neighbour], via[neighbour] = offer, link
+                    known[neighbour] = offer
+                    via[neighbour] = link
                     heappush(queue, (offer, neighbour))
         if watch:
             watch(router, Tree(known, via, backwards))

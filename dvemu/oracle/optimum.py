@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from dvemu.metrics import Array, Metric
 from dvemu.metrics.simple import SimpleMetric, Widest
 from dvemu.network import Network
+from dvemu.oracle._bottlenecks import Bottlenecks
 from dvemu.oracle._inbound import Inbound, inbound
 from dvemu.oracle.paths import Path
 
@@ -47,6 +50,8 @@ class Optimum:
             if destination not in self._block:
                 self._block = self._search_block(self._places[destination])
             return self._block[destination].copy()
+        if self._bottlenecks:
+            return self._bottlenecks.weights(self.network.index[self.network.router(destination)])
         found = self._towards(destination).weights()
         weights = self.metric.filled(len(self.network.routers))
         weights[[self.network.index[router] for router in found]] = list(found.values())
@@ -69,6 +74,12 @@ class Optimum:
             self._latest = destination, inbound(self.network, end, self.metric)
         return self._latest[1]
 
+    @cached_property
+    def _bottlenecks(self) -> Bottlenecks | None:
+        if isinstance(self.metric, Widest) and not any(k.directed for k in self.network.links):
+            return Bottlenecks(self.network, self.metric)
+        return None
+
     def _search_block(self, first: int) -> dict[str, Array]:
         from scipy.sparse.csgraph import dijkstra
 
@@ -79,7 +90,6 @@ class Optimum:
     @cached_property
     def _reversed(self) -> Any:
         """The network with its links turned round, as a sparse matrix."""
-        import numpy as np
         from scipy.sparse import csr_array
 
         assert isinstance(self.metric, SimpleMetric)

@@ -1,5 +1,7 @@
 """The best path to each destination: Dijkstra, Bellman-Ford, and an exact search for any metric."""
 
+from itertools import islice
+
 from dvemu.metrics import Metric
 from dvemu.metrics.simple import Shortest, SimpleMetric
 from dvemu.metrics.spectrum import Spectrum
@@ -8,7 +10,7 @@ from dvemu.oracle import _given as given
 from dvemu.oracle._given import Graph
 from dvemu.oracle._inbound import inbound
 from dvemu.oracle._labels import unbeaten_routes
-from dvemu.oracle._search import bellman_ford_tree, dijkstra_tree, join_of
+from dvemu.oracle._search import bellman_ford_tree, dijkstra_tree, join_of, length_of
 from dvemu.oracle.paths import Links, Path, best_first, without_loops
 from dvemu.oracle.spectrum import generic_dijkstra
 
@@ -39,7 +41,7 @@ def dijkstra(
     start, goal = given.as_ends(network, source, target)
     limit = given.as_limit(simple, bound)
     tree = dijkstra_tree(
-        network, start, simple.link_length, goal=goal, bound=limit, join=join_of(simple)
+        network, start, length_of(simple), goal=goal, bound=limit, join=join_of(simple)
     )
     if goal is not None:
         reached = goal in tree.weights
@@ -48,10 +50,10 @@ def dijkstra(
     # Each router was settled after the one before it on its path.
     paths = []
     routes: dict[str, Links] = {start: ()}
-    for router, weight in tree.weights.items():
-        if link := tree.via.get(router):
-            links = routes[router] = (*routes[link.source], link)
-            paths.append(Path(start, links, simple, weight))
+    for router, weight in islice(tree.weights.items(), 1, None):
+        link = tree.via[router]
+        links = routes[router] = routes[link.source] + (link,)
+        paths.append(Path(start, links, simple, weight))
     return paths
 
 
@@ -125,8 +127,10 @@ def best_paths(
     if isinstance(metric, SimpleMetric):
         return dijkstra(graph, source, target, metric=metric, bound=bound)
     if isinstance(metric, Spectrum):
-        labels = generic_dijkstra(graph, source, target, width=metric.width, bound=bound)
-        return best_first({path.target: path for path in reversed(labels)}.values())
+        cheapest: dict[str, Path] = {}
+        for path in generic_dijkstra(graph, source, target, width=metric.width, bound=bound):
+            cheapest.setdefault(path.target, path)
+        return list(cheapest.values())
 
     network = given.as_network(graph, metric)
     start, goal = given.as_ends(network, source, target)

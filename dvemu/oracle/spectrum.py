@@ -37,13 +37,13 @@ def generic_dijkstra(
     metric = _metric(width)
     network = given.as_network(graph, metric)
     start, goal = given.as_ends(network, source, target)
-    kept = efficient_runs(network, start, metric.width, bound=given.as_limit(metric, bound))
-    ends = given.destinations(network, start, goal)
-    trails = sorted(
-        (trail for end in ends for trail in kept.get(end, ())),
-        key=lambda trail: (*trail.weight[:2], -trail.weight[2]),
-    )
-    return [_path(start, trail.links(), metric, *trail.weight) for trail in trails]
+    labels = efficient_runs(network, start, metric.width, bound=given.as_limit(metric, bound))
+    ends = set(given.destinations(network, start, goal))
+    return [
+        _path(start, links, metric, cost, first, last)
+        for router, links, cost, first, last in labels
+        if router in ends
+    ]
 
 
 def filtered_graphs(
@@ -125,10 +125,11 @@ class SpectrumPlan:
         """Take the lowest `width` units of the cheapest path that has them. None if blocked."""
         metric = _metric(width)
         start, goal = self._network.router(source), self._network.router(target)
-        kept = efficient_runs(self._network, start, metric.width, free=self._free_on, goal=goal)
-        if goal not in kept:
-            return None
-        return self.take(_path(start, kept[goal][0].links(), metric, *kept[goal][0].weight))
+        labels = efficient_runs(self._network, start, metric.width, free=self._free_on)
+        for router, links, cost, first, last in labels:
+            if router == goal:
+                return self.take(_path(start, links, metric, cost, first, last))
+        return None
 
     def take(self, path: Path, *, width: int | None = None, first_unit: int | None = None) -> Path:
         """Take units along a path, and return it with just those units, for `release`.
@@ -181,4 +182,4 @@ def _metric(width: object) -> Spectrum:
 
 
 def _path(source: str, links: Links, metric: Spectrum, cost: float, first: int, last: int) -> Path:
-    return Path(source, links, metric, spectrum_label(cost, [(first, last)]))
+    return Path(source, links, metric, spectrum_label(cost, (first, last)) if links else metric.own)

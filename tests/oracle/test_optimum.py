@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
@@ -39,6 +40,15 @@ def test_scipy_in_blocks_gives_the_same_weights(metric, network):
         in_blocks = Optimum(network, metric, network.routers[::-1])
         for destination in network.routers[::-1] + network.routers[:2]:
             assert in_blocks.weights(destination).tolist() == ours.weights(destination).tolist()
+
+
+@given(brute.networks(most_routers=10, most_links=14))
+def test_widths_without_a_search_are_those_of_dijkstra(network):
+    network = Network.of((replace(k, directed=False) for k in network.links), network.routers)
+    best = Optimum(network, make_metric("widest"), network.routers)
+    for end in network.routers:
+        paths = [best.path(router, end) for router in network.routers]
+        assert best.weights(end).tolist() == [path.weight if path else math.inf for path in paths]
 
 
 @given(brute.networks())

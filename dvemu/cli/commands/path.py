@@ -69,8 +69,8 @@ def command(
       dvemu path spectrum-labels s t --width 2 --json
     """
     asked = {n: given.pop(n) for n in ("algorithm", "bound", "disjoint", "steps", "path_table")}
-    if asked["path_table"]:  # It covers every size, so none need be given.
-        given.update(metric=given["metric"] or "quickest", size=given["size"] or 0)
+    if asked["path_table"] and given["metric"] in (None, "quickest"):
+        given.update(metric="quickest", size=given["size"] or 0)  # The table covers every size.
     with located("-k"):
         count = None if k is None else options.positive(units.whole)(k)
     scenario = flags.load(source, given)
