@@ -11,8 +11,9 @@ refuses all routes with the tag, and does not try them one after another.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import count
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from dvemu.metrics import Weight
@@ -57,102 +58,90 @@ class Pareto(ReliableRouter):
 
     def on_start(self) -> None:
         super().on_start()
-        self.kept: dict[str, list[Route]] = {}
-        # By destination, neighbour and number.
-        self.heard: defaultdict[str, dict[str, dict[int, Route]]] = defaultdict(dict)
-        self.news: defaultdict[str, list[Route]] = defaultdict(list)  # offers not yet considered
+        self.kept: defaultdict[str, list[Route]] = defaultdict(list)  # by destination
+        self.announced: dict[str, tuple[Route, ...]] = {}
+        # Each neighbour's routes, by destination and number.
+        self.heard: dict[str, defaultdict[str, dict[int, Route]]] = {}
+        # The destinations with news in this step, and the routes that they lost.
+        self.news: defaultdict[str, list[Route]] = defaultdict(list)
         self.numbers = count(1)
-        self.tags = {neighbour: self.new_tag() for neighbour in self.neighbours}
+        self.tags: dict[str, int] = {}
         self.obsolete: set[int] = set()
-        self.just_obsolete: list[int] = []
+        self.to_retire: list[int] = []  # obsolete tags that the neighbours have yet to hear of
+        for neighbour in self.neighbours:
+            self.heard[neighbour] = defaultdict(dict)
+            self.tag(neighbour)
         if self.name in self.directory.column:
-            self.kept[self.name] = [Route(self.metric.own, (self.name,), (), (), 0, 0)]
+            self.announced[self.name] = (Route(self.metric.own, (self.name,), (), (), 0, 0),)
 
     def greeting(self) -> Iterable[Change]:
-        return (Change(to, kept[0].weight, tuple(kept)) for to, kept in self.kept.items() if kept)
+        return (Change(to, held[0].weight, held) for to, held in self.announced.items() if held)
 
     # News
 
     def on_entry(self, neighbour: str, entry: Change | Obsolete) -> None:
         if isinstance(entry, Obsolete):
             self.retire(entry.tag)
-        elif entry.destination != self.name:
-            offers = self.heard[entry.destination].setdefault(neighbour, {})
-            for number in entry.withdrawn:
+            return
+        destination, _, added, withdrawn = entry
+        offers = self.heard[neighbour][destination]
+        for offer in added:
+            if self.name not in offer.routers:
+                offers[offer.number] = offer
+                self.consider(destination, offer)
+        if withdrawn:
+            for number in withdrawn:
                 offers.pop(number, None)
-            for route in entry.added:
-                offers[route.number] = route
-            self.news[entry.destination] += entry.added
+            for route in self.kept[destination].copy():
+                if route.extends in withdrawn and route.routers[1] == neighbour:
+                    self.lose(destination, route)
 
     def on_link_up(self, neighbour: str) -> None:
         super().on_link_up(neighbour)
-        self.tags[neighbour] = self.new_tag()
+        self.heard[neighbour] = defaultdict(dict)
+        self.tag(neighbour)
 
     def on_link_down(self, neighbour: str) -> None:
         super().on_link_down(neighbour)
+        del self.heard[neighbour]
         self.retire(self.tags.pop(neighbour))
-        for heard in self.heard.values():
-            heard.pop(neighbour, None)
 
     def on_link_change(self, neighbour: str) -> None:
         self.retire(self.tags[neighbour])
-        self.tags[neighbour] = self.new_tag()
-        for destination, heard in self.heard.items():
-            self.news[destination] += heard.get(neighbour, {}).values()
+        self.tag(neighbour)
+        for destination, offers in self.heard[neighbour].items():
+            for offer in offers.values():
+                self.consider(destination, offer)
 
-    def new_tag(self) -> int:
-        return self.random.getrandbits(53)  # A counter would repeat itself after a restart.
+    def tag(self, neighbour: str) -> None:
+        self.tags[neighbour] = self.random.getrandbits(53)  # A restart would reset a counter.
 
     def retire(self, tag: int) -> None:
-        if tag not in self.obsolete:
-            self.obsolete.add(tag)
-            self.just_obsolete.append(tag)
+        if tag in self.obsolete:
+            return
+        self.obsolete.add(tag)
+        hit = [(to, route) for to, kept in self.kept.items() for route in kept if tag in route.tags]
+        for destination, route in hit:
+            self.lose(destination, route)
+        if hit:
+            self.to_retire.append(tag)
 
     # Choosing
 
-    def recompute(self) -> None:
-        for tag in self.just_obsolete:
-            hit = [to for to, kept in self.kept.items() if any(tag in r.tags for r in kept)]
-            for destination in hit:
-                self.news.setdefault(destination, [])
-            if hit:
-                self.tell_all(Obsolete(tag))
-        for destination, offers in self.news.items():
-            self.decide(destination, offers)
-        self.just_obsolete.clear()
-        self.news.clear()
-
-    def decide(self, destination: str, offers: list[Route]) -> None:
-        heard, old = self.heard[destination], self.kept.get(destination, [])
-        kept: list[Route] = []
-        lost: list[Route] = []
-        for route in old:
-            stands = route.extends in heard.get(route.routers[1], ())
-            (kept if stands and self.obsolete.isdisjoint(route.tags) else lost).append(route)
-        self.consider(kept, (o for o in offers if heard.get(o.routers[0], {}).get(o.number) is o))
-        # A lost route may have been hiding others, unless something as good has taken its place.
-        if not all(self.is_beaten(route.weight, len(route.links), kept) for route in lost):
-            self.consider(kept, (offer for offers in heard.values() for offer in offers.values()))
-        if kept != old:
-            kept.sort(key=lambda route: (route.weight, len(route.links)))
-            self.adopt(destination, kept, old)
-
-    def consider(self, kept: list[Route], offers: Iterable[Route]) -> None:
-        """Add to `kept` what no route in it beats, and take out what is beaten then."""
-        beats = self.metric.beats
-        for offer, link, weight in self.extensions(offers):
-            if not self.is_beaten(weight, len(offer.routers), kept):
-                kept[:] = [route for route in kept if not beats(weight, route.weight)]
-                path = (self.name, *offer.routers), (link, *offer.links)
-                tags = (self.tags[link.target], *offer.tags)
-                kept.append(Route(weight, *path, tags, next(self.numbers), offer.number))
-
-    def extensions(self, offers: Iterable[Route]) -> Iterator[tuple[Route, Link, Weight]]:
-        for offer in offers:
-            if self.name not in offer.routers and self.obsolete.isdisjoint(offer.tags):
-                for link in self.neighbours[offer.routers[0]].links:
-                    for weight in self.metric.extensions(link, offer.weight):
-                        yield offer, link, weight
+    def consider(self, destination: str, offer: Route) -> None:
+        """Keep an offer unless a route beats it, and then drop the routes that it beats."""
+        metric, kept, hops = self.metric, self.kept[destination], len(offer.routers)
+        # What is beaten even without the link in front need not be extended.
+        if self.is_beaten(offer.weight, hops, kept) or not self.obsolete.isdisjoint(offer.tags):
+            return
+        for link in self.neighbours[offer.routers[0]].links:
+            for weight in metric.extensions(link, offer.weight):
+                if not self.is_beaten(weight, hops, kept):
+                    kept[:] = [route for route in kept if not metric.beats(weight, route.weight)]
+                    path = (self.name, *offer.routers), (link, *offer.links)
+                    tags = (self.tags[link.target], *offer.tags)
+                    kept.append(Route(weight, *path, tags, next(self.numbers), offer.number))
+                    self.news.setdefault(destination, [])
 
     def is_beaten(self, weight: Weight, hops: int, kept: list[Route]) -> bool:
         """A tie goes to fewer hops, and then to the route that is there already."""
@@ -162,18 +151,37 @@ class Pareto(ReliableRouter):
                 return True
         return False
 
-    def adopt(self, destination: str, kept: list[Route], old: list[Route]) -> None:
-        self.kept[destination] = kept
-        weight = kept[0].weight if kept else self.metric.unreachable
-        if kept:
-            next_hop, hops = kept[0].routers[1], len(kept[0].links)
-            self.set_route(destination, weight, next_hop, hops=hops, detail=Labels(tuple(kept)))
+    def lose(self, destination: str, route: Route) -> None:
+        self.kept[destination].remove(route)
+        self.news[destination].append(route)
+
+    def recompute(self) -> None:
+        while self.to_retire:
+            self.tell_all(Obsolete(self.to_retire.pop()))
+        for destination, lost in self.news.items():
+            kept = self.kept[destination]
+            # A lost route may have hidden others, unless something as good has taken its place.
+            if lost and not all(self.is_beaten(r.weight, len(r.links), kept) for r in lost):
+                for heard in self.heard.values():
+                    for offer in heard[destination].values():
+                        self.consider(destination, offer)
+            kept.sort(key=attrgetter("weight"))
+            self.announce(destination, tuple(kept))
+        self.news.clear()
+
+    def announce(self, destination: str, routes: tuple[Route, ...]) -> None:
+        old = {route.number: route for route in self.announced.get(destination, ())}
+        added = tuple([route for route in routes if not old.pop(route.number, None)])
+        if not added and not old:
+            return
+        self.announced[destination] = routes
+        if routes:
+            weight, next_hop, hops = routes[0].weight, routes[0].routers[1], len(routes[0].links)
+            self.set_route(destination, weight, next_hop, hops=hops, detail=Labels(routes))
         else:
+            weight = self.metric.unreachable
             self.drop_route(destination)
-        before, after = ({route.number for route in routes} for routes in (old, kept))
-        added = tuple(route for route in kept if route.number not in before)
-        withdrawn = tuple(route.number for route in old if route.number not in after)
-        self.tell_all(Change(destination, weight, added, withdrawn))
+        self.tell_all(Change(destination, weight, added, tuple(old)))
 
     @classmethod
     def size(cls, message: Any) -> int:
