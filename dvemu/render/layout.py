@@ -80,7 +80,7 @@ def _on_coordinates(graph: Graph, points: Array, placed: Array) -> Array:
     adrift = ~np.isin(part, part[placed])
     if (free := ~placed & ~adrift).any():
         # Each router without coordinates goes to the middle of its neighbours.
-        laplacian = sparse.csr_array(csgraph.laplacian(graph))[free]
+        laplacian = (sparse.diags_array(graph.sum(axis=1)) - graph).tocsr()[free]
         points[free] = spsolve(laplacian[:, free], -laplacian[:, placed] @ points[placed])
     if adrift.any():
         below = _side_by_side(graph[adrift][:, adrift])
@@ -141,7 +141,7 @@ def _circle(order: Array) -> Array:
     """Clockwise from the top; a triangle stands on its base."""
     angle = 2 * math.pi * order.argsort() / len(order)
     radius = 0.5 / math.sin(math.pi / len(order))
-    return radius * np.column_stack([np.sin(angle), np.cos(angle)])
+    return np.column_stack([radius * np.sin(angle), radius * np.cos(angle)])
 
 
 def _grid(graph: Graph, degree: Array) -> Array | None:
@@ -195,8 +195,8 @@ def _refined(points: Array, hops: Array) -> Array:
 
 def _upright(points: Array) -> Array:
     """Wider than high, with the first routers towards the top left."""
-    points = points - points.mean(axis=0)
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    centred = points - points.mean(axis=0)
+    points = np.asarray(centred @ np.linalg.svd(centred, full_matrices=False)[2].T)
     for axis, wanted in ((0, -1), (1, 1)):
         clear = points[np.abs(points[:, axis]) > 0.01, axis]
         if len(clear) and clear[0] * wanted < 0:

@@ -23,7 +23,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from dvemu.errors import InputError, quote
 from dvemu.files import bundled, write_whole
-from dvemu.render.encoding import printable
 
 BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
@@ -57,9 +56,14 @@ def label(text: str, longest: int = 22) -> str:
     >>> label("Frankfurt am Main", 10)
     'Frank…Main'
     """
-    text = " ".join(printable(text).split())
+    text = _one_line(text)
     tail = (longest - 1) // 2  # Names often differ only in their ends.
     return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[-tail:]}"
+
+
+def _one_line(text: str) -> str:
+    """Without control characters, of which one is enough to make an SVG unreadable."""
+    return "".join(c if c.isprintable() else "\ufffd" for c in " ".join(text.split()))
 
 
 def new_figure(
@@ -81,7 +85,7 @@ def new_figure(
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    return textwrap.wrap(printable(text), width, max_lines=2, placeholder=" …")
+    return textwrap.wrap(_one_line(text), width, max_lines=2, placeholder=" …")
 
 
 def picture_format(path: str | os.PathLike[str], *more: str) -> str:
