@@ -17,7 +17,7 @@ from dvemu.network import Network
 from dvemu.oracle._labels import Trail, unbeaten_routes
 from dvemu.oracle.paths import Links
 
-BUDGET = 1_000_000  # partial routes for one pair of routers; the worst case is exponential
+BUDGET = 100_000  # partial routes for one pair of routers; the worst case is exponential
 
 
 class SlowingSearch:
@@ -57,18 +57,23 @@ class SlowingSearch:
         return self.estimates[router, flow]
 
     def _quickest_walk(self, source: str, once: dict[str, int]) -> Links:
-        """A* search. A route is beaten by a quicker one that used up no router which it has not."""
-        earlier: dict[tuple[str, float], list[int]] = {}
+        """An A* search."""
+        earlier: dict[str, list[tuple[float, float, int]]] = {}
         order = count()
+
+        def beaten(router: str, time: float, flow: float, used: int) -> bool:
+            # A flow that is slower already has no more slowing down ahead of it.
+            rivals = earlier.get(router, ())
+            return any(t <= time and f <= flow and u & used == u for t, f, u in reversed(rivals))
+
         queue = [(0.0, next(order), source, math.inf, 0, Trail(0.0))]
         while True:
             _, _, router, flow, used, trail = heappop(queue)
             if router == self.destination:
                 return trail.links()
-            rivals = earlier.setdefault((router, flow), [])
-            if any(theirs & used == theirs for theirs in rivals):
+            if beaten(router, trail.weight, flow, used):
                 continue
-            rivals.append(used)
+            earlier.setdefault(router, []).append((trail.weight, flow, used))
             self._spend(source)
             for link in self.network.outgoing[router]:
                 to, bit = link.target, once.get(link.target, 0)

@@ -10,7 +10,6 @@ from typing import Any
 from dvemu import options
 from dvemu.errors import InputError, located, quote, suggest
 from dvemu.metrics import METRICS
-from dvemu.metrics.quickest import Quickest
 from dvemu.metrics.simple import SimpleMetric
 from dvemu.oracle import _given as given
 from dvemu.oracle._search import NegativeCycleError
@@ -20,7 +19,7 @@ from dvemu.oracle.iterations import steps
 from dvemu.oracle.k_paths import chong, k_shortest_paths
 from dvemu.oracle.paths import Path, best_first
 from dvemu.oracle.question import Answer, Question
-from dvemu.oracle.quickest import path_table
+from dvemu.oracle.quickest import SizeRange, path_table
 from dvemu.oracle.shortest import bellman_ford, best_paths, dijkstra
 from dvemu.oracle.spectrum import filtered_graphs, generic_dijkstra
 
@@ -101,7 +100,9 @@ ALGORITHMS = {
         Algorithm("filtered-graphs", "every efficient label, by a search for each run of units",
                   _labels(filtered_graphs), ("spectrum",), ("-k",)),
         Algorithm("labels", "the best path, keeping every unbeaten route on the way",
-                  _best(best_paths), COMPOUND, ("--path-table",)),
+                  _best(best_paths), COMPOUND),
+        Algorithm("envelope", "which path is the quickest for which sizes",
+                  _best(best_paths), ("quickest",), ("--path-table",)),
         Algorithm("cache", "the candidate paths, ranked", _cached, ANY, ("--candidate", "-k")),
     )
 }  # fmt: skip
@@ -119,8 +120,8 @@ def answer(question: Question) -> Answer:
         found.steps = steps(
             network, question.source, algorithm=algorithm.name, metric=metric, bound=question.bound
         )
-    if question.path_table:
-        return _with_path_table(found)
+    if "--path-table" in algorithm.flags:
+        found.path_table = _path_tables(question)
     try:
         paths = algorithm.search(question)
     except NegativeCycleError as cycle:
@@ -183,18 +184,8 @@ def _first(paths: list[Path], k: int | None) -> Iterable[Path]:
             yield path
 
 
-def _with_path_table(found: Answer) -> Answer:
-    q = found.question
-    if not isinstance(q.metric, Quickest):
-        problem = f"--path-table does not go with the metric {q.metric.name}"
-        raise InputError(problem, "It needs --metric quickest.")
+def _path_tables(q: Question) -> list[SizeRange]:
     if q.bound is not None:
         raise InputError("--path-table and --bound do not go together", "Ask for one at a time.")
-    for end in given.destinations(q.network, q.source, q.target):
-        found.path_table += path_table(q.network, q.source, end, mode=q.metric.mode)
-    found.paths = best_first(
-        Path.along(q.source, row.path.links, q.metric)
-        for row in found.path_table
-        if row.from_size <= q.metric.size < row.to_size
-    )
-    return found
+    ends, mode = given.destinations(q.network, q.source, q.target), vars(q.metric)["mode"]
+    return [row for end in ends for row in path_table(q.network, q.source, end, mode=mode)]

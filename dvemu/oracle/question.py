@@ -54,7 +54,7 @@ class Answer:
         record: dict[str, Any] = {"format": 1, "paths": [path.to_dict() for path in self.paths]}
         if self.question.steps:
             record["steps"] = [step.to_dict(self.question.metric) for step in self.steps]
-        if self.question.path_table:
+        if self.path_table or self.question.path_table:
             record["path_table"] = [row.to_dict() for row in self.path_table]
         if cycle := self.negative_cycle:
             record["negative_cycle"] = {"routers": list(cycle.routers), "cost": cycle.cost}

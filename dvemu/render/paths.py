@@ -44,8 +44,7 @@ def _print_heading(answer: Answer) -> None:
     question, algorithm = answer.question, ALGORITHMS[answer.algorithm]
     say((f"From {question.source} to {question.target or 'every router'}", STRONG))
     say(("Metric     ", FAINT), _metric(question), indent=11)
-    summary = "which path is quickest for which sizes" if question.path_table else algorithm.summary
-    say(("Algorithm  ", FAINT), f"{algorithm.name}: {summary}", indent=11)
+    say(("Algorithm  ", FAINT), f"{algorithm.name}: {algorithm.summary}", indent=11)
     say()
 
 
