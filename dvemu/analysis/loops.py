@@ -1,83 +1,104 @@
-"""Forwarding loops, with the times at which they form and break."""
+"""Forwarding loops, with the times at which they form and break.
+
+A loop forms when one of its routers turns to a new next hop. So a packet is released at every
+such turn, into the tables as they are at that instant, to see whether it comes back. All the
+packets travel together, as one array.
+"""
 
 import numpy as np
 
 from dvemu.analysis.findings import Incident
-from dvemu.analysis.history import Episode, History
+from dvemu.analysis.history import NO_ROW, Episode
+from dvemu.metrics import Array
 from dvemu.protocols.table import NOBODY
 
 
 def find_loops(episode: Episode) -> list[Incident]:
-    """Replay the changes of next hop, and after each moment follow the routers that turned."""
-    history, start = episode.history, episode.span.start
-    if history.trace.scenario.protocol.router.follows_paths or _runs_downhill(episode):
+    history, rows = episode.history, episode.rows
+    if history.trace.scenario.protocol.router.follows_paths:
         return []
-    rows = episode.rows
-    rows = rows[history.next_hop[rows] != history.next_hop[history.previous[rows]]]
-    replay = _Replay(history, episode.forwards_to(episode.before).tolist())
-    ends = np.unique(episode.destinies(episode.before)).tolist()
-    turned, now = [end for end in ends if end not in (NOBODY, history.target)], start
-    changes = history.time[rows], history.router[rows], episode.forwards_to(rows)
-    for time, router, next_hop in zip(*(column.tolist() for column in changes), strict=True):
-        if time != now:
-            replay.look_for_loops(turned, now)
-            turned, now = [], time
-        replay.turn(router, next_hop, now)
-        turned.append(router)
-    replay.look_for_loops(turned, now)
-    return replay.finish()
+    earlier = history.previous[rows]
+    turned = history.next_hop[rows] != history.next_hop[earlier]
+    level = _only_level_loops(episode)
+    starts = rows[turned & (history.weight[rows] == history.weight[earlier] if level else True)]
+    starts = starts[history.next_hop[starts] != NOBODY]
+    times = history.time[starts]
+    if episode.first:  # Loops may be left over from the phase before.
+        ends = np.unique(episode.destinies(episode.before))
+        ends = ends[(ends != NOBODY) & (ends != history.target)]
+        times = np.concatenate([np.full(len(ends), episode.span.start), times])
+        starts = np.concatenate([ends, history.router[starts]])
+    else:
+        starts = history.router[starts]
+    if not len(starts):
+        return []
+
+    instants = history.time.searchsorted(times, "right")
+    back = _come_back(episode, starts, instants, level)
+    if not back.any():
+        return []
+    return _describe(episode, starts[back], times[back], instants[back], rows[turned])
 
 
-def _runs_downhill(episode: Episode) -> bool:
-    """A quick proof that a cold start had no loop, which spares most of the replaying.
+def _only_level_loops(episode: Episode) -> bool:
+    """Whether all the routers on any loop must have had the same weight, and for a while.
 
-    If no route ever gets worse, and each next hop is strictly better off than the router that
-    chooses it, then routes improve all along the way and cannot come full circle.
+    That is so in a cold start where no weight gets worse and none is better than the next hop's
+    was. It spares nearly all the packets: a router that improves cannot be closing a loop.
     """
     history, rows = episode.history, episode.rows
-    if episode.first or history.worse(rows, history.previous[rows]).any():
+    weights, next_hops = history.weight[rows], history.next_hop[rows]
+    if episode.first or (weights > history.weight[history.previous[rows]]).any():
         return False
-    next_hops = history.next_hop[rows]
-    downhill = history.worse(rows, history.latest(next_hops, rows))
-    return bool((downhill | (next_hops == history.target)).all())
+    theirs = history.latest(next_hops, history.time.searchsorted(history.time[rows]))
+    return bool(((history.weight[theirs] <= weights) | (next_hops == history.target)).all())
 
 
-class _Replay:
-    def __init__(self, history: History, next_hop: list[int]) -> None:
-        self._history = history
-        self._next_hop = next_hop
-        self._visit = [0] * len(next_hop)  # the number of the last walk through each router
-        self._walks = 0
-        self._open: dict[int, tuple[list[int], float]] = {}  # by each router on the loop
-        self._closed: list[Incident] = []
+def _come_back(episode: Episode, starts: Array, instants: Array, level: bool) -> Array:
+    """Which packets return to where they set out. An instant is a number of rows."""
+    history = episode.history
+    back = np.zeros(len(starts), bool)
+    packets, rows = np.arange(len(starts)), history.latest(starts, instants)
+    mark, hops = starts, 0
+    while len(packets):
+        at = episode.forwards_to(rows)
+        back[packets[at == starts[packets]]] = True
+        onward = history.latest(at, instants[packets])
+        # One that passes its mark again is caught in somebody else's loop (Brent's method).
+        going = (onward != NO_ROW) & (at != starts[packets]) & (at != mark)
+        if level:
+            going &= history.weight[onward] == history.weight[rows]
+        hops += 1
+        mark = mark if hops & (hops - 1) else at
+        packets, rows, mark = packets[going], onward[going], mark[going]
+    return back
 
-    def turn(self, router: int, next_hop: int, now: float) -> None:
-        self._next_hop[router] = next_hop
-        if router in self._open:
-            self._close(router, now)
 
-    def look_for_loops(self, routers: list[int], now: float) -> None:
-        next_hop, visit, earlier = self._next_hop, self._visit, self._walks
-        for router in routers:
-            self._walks = walk = self._walks + 1
-            while router != NOBODY and visit[router] <= earlier:
-                visit[router] = walk
-                router = next_hop[router]
-            if router != NOBODY and visit[router] == walk and router not in self._open:
-                loop = [router]
-                while next_hop[loop[-1]] != router:
-                    loop.append(next_hop[loop[-1]])
-                self._open.update(dict.fromkeys(loop, (loop, now)))
+def _describe(
+    episode: Episode, starts: Array, times: Array, instants: Array, turns: Array
+) -> list[Incident]:
+    """Go round each loop once more, to list its routers and see which is the first to leave."""
+    history = episode.history
+    stride = history.size + 1
+    leaving = np.append(np.sort(history.router[turns] * stride + turns), np.iinfo(np.int64).max)
+    members: list[list[int]] = [[] for _ in starts]
+    breaks = np.full(len(starts), history.size)
+    packets, at = np.arange(len(starts)), starts
+    while len(packets):
+        for packet, router in zip(packets.tolist(), at.tolist(), strict=True):
+            members[packet].append(router)
+        router, row = np.divmod(
+            leaving[leaving.searchsorted(at * stride + instants[packets])], stride
+        )
+        breaks[packets] = np.minimum(breaks[packets], np.where(router == at, row, history.size))
+        at = history.next_hop[history.latest(at, instants[packets])]
+        packets, at = packets[at != starts[packets]], at[at != starts[packets]]
 
-    def _close(self, router: int, end: float | None) -> None:
-        loop, start = self._open[router]
-        for member in loop:
-            del self._open[member]
+    loops = []
+    for loop, start, end in zip(
+        members, times.tolist(), history.time[breaks].tolist(), strict=True
+    ):
         first = loop.index(min(loop))
-        names = tuple(self._history.names[member] for member in loop[first:] + loop[:first])
-        self._closed.append(Incident(self._history.destination, names, start, end))
-
-    def finish(self) -> list[Incident]:
-        while self._open:
-            self._close(next(iter(self._open)), None)
-        return self._closed
+        names = tuple(history.names[router] for router in loop[first:] + loop[:first])
+        loops.append(Incident(history.destination, names, start, end if end < np.inf else None))
+    return list(dict.fromkeys(loops))  # Routers that turned at one instant report the same loop.
