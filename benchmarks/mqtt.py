@@ -3,7 +3,7 @@
 Run it as `python benchmarks/mqtt.py [URL]`; with no URL it starts the embedded broker and, if that
 is installed, Mosquitto. dvemu's figure counts routers' messages from the cold start until the
 director knows that they have settled, with all routing and tracing included. The bare loop sends
-as many payloads of the same mean size to itself, at the same QoS 0, and does nothing with them.
+payloads of the same mean size to itself, at the same QoS 0, and does nothing with them.
 These are wall times, so the two take turns and each keeps its best of three.
 """
 
@@ -22,28 +22,28 @@ from dvemu.runtime.mqtt.codec import Codec
 from dvemu.runtime.mqtt.lifeline import child
 
 SOURCE = "topohub:gabriel/200/0"
-IN_FLIGHT = 500  # for the bare loop: plenty, yet below the 1,000 at which Mosquitto drops
+PUBLISHERS, IN_FLIGHT, BARE_SECONDS = 8, 100, 3  # Eight tasks are quicker than one.
 
 
-async def bare(url, count, size):
+async def bare(url, size):
     topic, payload = f"dvemu/benchmark/{secrets.token_hex(8)}", bytes(size)
-    room = asyncio.Semaphore(IN_FLIGHT)
+    room, received = asyncio.Semaphore(IN_FLIGHT), 0
     async with Broker.at(url).client() as client:
         await client.subscribe(topic)
 
         async def publish():
-            for _ in range(count):
-                await room.acquire()
+            while await room.acquire():
                 await client.publish(topic, payload)
 
-        async def receive():
-            for _ in range(count):
-                await anext(client.messages)
-                room.release()
-
-        began = time.monotonic()
-        await asyncio.wait_for(asyncio.gather(publish(), receive()), 300)
-        return count / (time.monotonic() - began)
+        tasks, began = [asyncio.create_task(publish()) for _ in range(PUBLISHERS)], time.monotonic()
+        async for _ in client.messages:
+            room.release()
+            received += 1
+            if (seconds := time.monotonic() - began) > BARE_SECONDS:
+                break
+        for task in tasks:
+            task.cancel()
+    return received / seconds
 
 
 def compare(name, url):
@@ -54,11 +54,12 @@ def compare(name, url):
         trace, codec = result.trace, Codec(result.scenario.protocol.router)
         size = sum(len(codec.encode(sent.message)) for sent in trace.messages) // result.messages
         ours.append((result.messages / trace.seconds, result.messages, trace.payloads, size))
-        theirs.append(run_asyncio(bare(url, result.messages, size)))
+        theirs.append(run_asyncio(bare(url, size)))
     rate, messages, payloads, size = max(ours)
     print(
         f"{name:10} {messages:9,} {size:6} {payloads:9,} {rate:9,.0f} {max(theirs):9,.0f} "
-        f"{rate / max(theirs):6.2f}"
+        f"{rate / max(theirs):6.2f}",
+        flush=True,
     )
 
 

@@ -26,8 +26,6 @@ class Work(NamedTuple):
 
 
 class Director(ABC):
-    least_pause = 0.0  # between two looks at a protocol without timers
-
     def __init__(self, trace: Trace, progress: Callable[[Progress], None] | None) -> None:
         self.scenario = scenario = trace.scenario
         self.trace = trace
@@ -112,7 +110,7 @@ class Director(ABC):
         """Run until no table can change any more, unless `limit` or the budget comes first."""
         budget, done = pacing.message_budget(self.scenario), self.work()
         allowed = done._replace(messages=done.messages + budget, steps=done.steps + budget)
-        look = self.start + self.longest_delay
+        look = self.start + self.first_pause()
         while True:
             await self.advance(min(look, limit), allowed)
             if self.trace.gave_up:
@@ -122,9 +120,17 @@ class Director(ABC):
             if look >= limit:
                 return False
             quiet = self.quiet_time()
-            pause = quiet / 4 or max(look - self.start, self.least_pause)
+            pause = quiet / 4 or max(look - self.start, self.least_pause())
             look = max(self.quiet_since() + quiet + self.longest_delay, self.next_time() + pause)
             look = math.nextafter(look, NEVER)
+
+    def first_pause(self) -> float:
+        """From the start of a phase to the first look at whether it has settled."""
+        return self.longest_delay
+
+    def least_pause(self) -> float:
+        """Between two looks at a protocol that has no period."""
+        return 0.0
 
     def spare(self, allowed: Work | None) -> float:
         """How many more messages or steps the budget has room for."""

@@ -77,7 +77,8 @@ class _LiveDirector(Director):
     ) -> None:
         super().__init__(trace, progress)
         self.crew = crew
-        self.speed = self.least_pause = speed
+        self.speed = speed
+        self.began = monotonic()
         self.codec = Codec(self.scenario.protocol.router)
         self.link_delay = self.longest_delay
         self.turn = 0
@@ -87,9 +88,9 @@ class _LiveDirector(Director):
 
     async def direct(self) -> None:
         await self._set_up()
-        began = monotonic()
+        self.began = monotonic()
         await super().direct()
-        self.trace.seconds = monotonic() - began
+        self.trace.seconds = monotonic() - self.began
         await self._gather()
 
     async def _set_up(self) -> None:
@@ -100,10 +101,18 @@ class _LiveDirector(Director):
             if item != items.Ready(fingerprint(self.scenario, self.codec)):
                 raise Malformed("word that it reads the scenario or the protocol differently")
 
+    def first_pause(self) -> float:
+        if not self.work().steps:
+            return math.ulp(0.0)  # Only let the routers start, to learn their period.
+        return self.quiet_time() / 4 or self.least_pause()
+
+    def least_pause(self) -> float:
+        """A real second ahead of the wall clock, so that steps get their true times."""
+        return self.speed + max(0.0, (monotonic() - self.began) * self.speed - self.now)
+
     async def advance(self, limit: float, allowed: Work | None = None) -> None:
         while (first := self.next_time()) < limit:
-            # Until the routers have started, their period is not known.
-            stride = (self.quiet_time() * STRIDE or NEVER) if self.turn else 0.0
+            stride = self.quiet_time() * STRIDE or NEVER
             end = min(limit, math.nextafter(first + stride, NEVER))
             if not await self._order(items.Advance(self.turn + 1, end), allowed):
                 await self._order(items.Advance(self.turn + 1, 0.0))

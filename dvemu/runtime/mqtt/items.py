@@ -124,19 +124,9 @@ class Lost(_Item):
 
 
 Item = (
-    Hello
-    | Dismiss
-    | Setup
-    | Ready
-    | Advance
-    | Parcel
-    | Status
-    | Finish
-    | Log
-    | Done
-    | Failed
-    | Lost
-)
+    Hello | Dismiss | Setup | Ready | Advance | Parcel | Status | Finish | Log | Done
+    | Failed | Lost
+)  # fmt: skip
 
 _decoder = msgspec.msgpack.Decoder(Item)
 

@@ -36,14 +36,15 @@ class Note:
 
 CODEC = Codec(Mine)
 ATOMS = st.one_of(
-    st.none(), st.booleans(), st.integers(), st.floats(allow_nan=False), st.text("aé∞\0"), st.binary(),
-    st.just(Mine.Kind.QUERY), st.just(Label((1.0, -np.inf), (2,))),
+    st.none(), st.booleans(), st.integers(), st.floats(allow_nan=False), st.text("aé∞\0"),
+    st.binary(), st.just(Mine.Kind.QUERY), st.just(Label((1.0, -np.inf), (2,))),
     st.just(dvemu.Link("A", "B", 2.0, units=1 << 200, extra={"km": 3.0})),
 )  # fmt: skip
 VALUES = st.recursive(
     ATOMS | st.frozensets(ATOMS, max_size=1) | st.sets(ATOMS, max_size=1),
     lambda inner: st.one_of(
-        st.lists(inner, max_size=2), st.tuples(inner, inner), st.dictionaries(ATOMS, inner, max_size=2),
+        st.lists(inner, max_size=2), st.tuples(inner, inner),
+        st.dictionaries(ATOMS, inner, max_size=2),
         st.builds(Pair, inner, inner), st.builds(Note, about=inner),
     ),
     max_leaves=5,
