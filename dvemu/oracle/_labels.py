@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from array import array
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple
@@ -89,37 +88,41 @@ def efficient_runs(
     It is `unbeaten_routes` made quick for spectrum. Labels leave the queue by cost, then lower
     first unit, then higher last unit, so a label is beaten exactly when an earlier one of its
     router holds all its units. One look-up tells: `reach[router][unit]` is the highest last unit
-    among the router's labels that begin at `unit` or below.
+    among the router's labels that hold `unit`.
     """
     arcs = network.incoming if backwards else network.outgoing
     size = max([1, *(free(link).bit_length() for link in arcs[start])])
     reach: dict[str, array[int]] = defaultdict(lambda: array("h", [-1]) * size)
     too_far, order = loosened(bound), count()
 
-    @lru_cache(maxsize=64)  # The labels of one path cost the same, so they come close together.
-    def exits(router: str, cost: float) -> list[tuple[Link, str, float, int, array[int]]]:
-        return [
-            (link, neighbour, total, free(link), reach[neighbour])
-            for link in arcs[router]
-            for neighbour in [link.source if backwards else link.target]
-            if (total := add(cost, link.cost)) < too_far
-        ]
+    @cache
+    def exits(router: str) -> list[tuple[Link, str, int, array[int]]]:
+        ends = ((link, link.source if backwards else link.target) for link in arcs[router])
+        return [(link, neighbour, free(link), reach[neighbour]) for link, neighbour in ends]
 
-    queue: list[tuple[float, int, int, int, str, Links]] = [(0.0, 0, 1 - size, -1, start, ())]
+    # The labels of one path leave the queue close together, and need the same sums.
+    total_of = lru_cache(maxsize=64)(add)
+    queue: list[tuple[float, int, int, int, str, Links, Link | None]]
+    queue = [(0.0, 0, 1 - size, next(order), start, (), None)]
     while queue:
-        cost, first, minus_last, _, router, links = heappop(queue)
+        cost, first, minus_last, _, router, links, newest = heappop(queue)
         last, ours = -minus_last, reach[router]
         if ours[first] >= last:
             continue
-        end = bisect_left(ours, last, first)
-        ours[first:end] = array("h", [last]) * (end - first)
+        for unit in range(first, last + 1):
+            if ours[unit] >= last:
+                break
+            ours[unit] = last
+        if newest:
+            links = (newest, *links) if backwards else (*links, newest)
         yield router, links, cost, first, last
 
         mask = run_mask(first, last)
-        for link, neighbour, total, free_units, theirs in exits(router, cost):
+        for link, neighbour, free_units, theirs in exits(router):
             if theirs[first] >= last or not (left := mask & free_units):
                 continue
-            longer = (link, *links) if backwards else (*links, link)
             for low, high in [(first, last)] if left == mask else units.unit_ranges(left):
-                if theirs[low] < high and high - low + 1 >= width:
-                    heappush(queue, (total, low, -high, next(order), neighbour, longer))
+                if theirs[low] >= high or high - low + 1 < width:
+                    continue
+                if (total := total_of(cost, link.cost)) < too_far:
+                    heappush(queue, (total, low, -high, next(order), neighbour, links, link))
