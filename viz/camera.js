@@ -2,7 +2,6 @@
 
 import { clamp, least, most } from "./util.js";
 
-const MOST_STRETCH = 1.6; // One axis may be stretched this much, to fill the screen.
 const MOST_ZOOM = 60;
 const SLOP = 5; // pixels that a pointer may slip and still have clicked
 
@@ -29,8 +28,8 @@ export class Camera {
     return [clientWidth, clientHeight];
   }
 
-  /** Where each router is on the screen, with `margins` kept free around them all. */
-  project(positions, margins) {
+  /** Where each router is on the screen, within `margins`. One axis may `stretch` to fill it. */
+  project(positions, margins, stretch) {
     const size = this.size;
     const bounds = [0, 1].map((axis) => {
       const along = positions.map((position) => position[axis]);
@@ -38,7 +37,7 @@ export class Camera {
     });
     const fits = bounds.map(([low, high], axis) => Math.max(1, size[axis] - 2 * margins[axis]) / (high - low));
     const even = Number.isFinite(least(fits)) ? least(fits) : 1;
-    this.scale = fits.map((fit, axis) => Math.min(fit, even * MOST_STRETCH) * this.zoom * (axis ? -1 : 1));
+    this.scale = fits.map((fit, axis) => Math.min(fit, even * stretch) * this.zoom * (axis ? -1 : 1));
     const place = (value, axis) =>
       size[axis] / 2 + this.pan[axis] + (value - (bounds[axis][0] + bounds[axis][1]) / 2) * this.scale[axis];
     this.positions = positions;

@@ -36,15 +36,23 @@ function caption(view) {
   // The router on show speaks first, or else one that has an echo to confess.
   const main = step.rows.find((row) => rows.router[row] === router) ?? step.rows.find((row) => rows.echo[row]) ?? step.rows[0];
   const others = step.rows.filter((row) => row !== main);
+  // The event has just been named, and need not be named again.
+  const occasion = news && events.length === 1 && `When ${inMidSentence(events[0])}, `;
+  const sentence = (row) => {
+    const text = rows.text[row];
+    return occasion && text.startsWith(occasion) ? text.slice(occasion.length) : text;
+  };
   const change = (row) => `${run.names[rows.router[row]]} to ${routes.text(rows.value[row])}`;
-  const also = others.length === 1 ? rows.text[others[0]] : `Also changing: ${listed(others.map(change))}.`;
+  const also = others.length === 1 ? sentence(others[0]) : `Also changing: ${listed(others.map(change))}.`;
   return [
-    html("p", {}, lead, rows.text[main]),
+    html("p", {}, lead, sentence(main)),
     rows.echo[main] && html("p", { class: "echo" }, rows.echo[main]),
     others.length > 0 && html("p", { class: "aside" }, also),
     coda,
   ];
 }
+
+const inMidSentence = (event) => event[0].toLowerCase() + event.slice(1);
 
 function rest({ run, routes, step }) {
   const settled = run.phases[step.phase].converged !== null;
@@ -57,7 +65,7 @@ function outlook({ run, routes, step }) {
   const verdict = wrong.length
     ? `The oracle rejects the ${wrong.length > 1 ? "values" : "value"} of ${listed(wrong)} for ${destination}.`
     : `Every router’s value for ${destination} is the oracle’s.`;
-  const next = run.phases[step.phase + 1]?.events.map((event) => event[0].toLowerCase() + event.slice(1));
+  const next = run.phases[step.phase + 1]?.events.map(inMidSentence);
   return `${verdict} ${next ? `Next: ${listed(next)}.` : "The run ends here."}`;
 }
 

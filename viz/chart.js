@@ -1,6 +1,6 @@
 // Value against time: the router on show, the others behind it, and the optimum.
 
-import { tickLabel, ticks } from "./axis.js";
+import { stepShares, tickLabel, ticks } from "./axis.js";
 import { byId, fill, html, svg, textWidth } from "./dom.js";
 import { stepAt } from "./steps.js";
 import { least, most, shortened } from "./util.js";
@@ -8,7 +8,7 @@ import { least, most, shortened } from "./util.js";
 const MOST_LINES = 12; // In a larger network, only the router's neighbours stand behind it.
 
 /** Draws between `top` and `bottom`, and returns the scales that it chose. */
-export function drawChart({ run, routes, steps, router, last }, { width, top, bottom, unit }) {
+export function drawChart({ run, routes, steps, router }, { width, top, bottom, unit }) {
   const everyone = run.names.length <= MOST_LINES;
   const near = everyone ? [...run.names.keys()] : run.neighbours[router].map(([neighbour]) => neighbour);
   const others = near.filter((other) => other !== router && other !== routes.target).slice(0, MOST_LINES);
@@ -22,18 +22,22 @@ export function drawChart({ run, routes, steps, router, last }, { width, top, bo
   const optimum = hasRoute ? steps.flatMap((step, at) => (step.opens ? [[at, routes.optimum[step.phase][router]]] : [])) : [];
 
   const heights = [own, optimum, ...behind].flat().map(([, value]) => routes.values.height[value]).filter((h) => h !== null);
-  const [low, high] = heights.length ? [least(heights), most(heights)] : [0, 1];
-  const count = Math.max(2, (bottom - top) / unit / 1.9);
-  const marks = ticks(low < high * 0.6 || low === high ? 0 : low, high, count, heights.every(Number.isInteger));
+  const [low, high] = most(heights) > 0 ? [least(heights), most(heights)] : [0, 1];
+  const count = Math.max(2, (bottom - top) / unit / 1.5);
+  const marks = ticks(low < high * 0.6 || high - low < high * 1e-9 ? 0 : low, high, count, heights.every(Number.isInteger));
   const labels = [...marks.map((mark) => tickLabel(mark, run.metric.unit)), routes.text(routes.unreachable)];
   const left = Math.max(most(labels.map((label) => textWidth(label, unit * 0.78))) + unit * 1.1, unit * 2.6);
-  const right = width - unit * 1.2;
+  const right = width - unit * 0.8;
 
   // No route has a line of its own, beyond the worst value.
   const apart = unit * 1.15;
   const [none, floor, ceiling] = run.metric.moreIsBetter ? [bottom, bottom - apart, top] : [top, bottom, top + apart];
-  const level = (height) => floor + ((ceiling - floor) * (height - marks[0])) / (marks.at(-1) - marks[0]);
-  const x = (position) => left + ((right - left) * position) / Math.max(1, last);
+  const level = (height) => floor + ((ceiling - floor) * (height - marks[0])) / (high - marks[0]);
+  const places = stepShares(steps).map((share) => left + (right - left - unit) * share);
+  const x = (position) => {
+    const at = Math.floor(position);
+    return places[at] + ((places[at + 1] ?? places[at]) - places[at]) * (position - at);
+  };
   const y = (value) => (routes.values.height[value] === null ? none : level(routes.values.height[value]));
 
   const stairs = (points, name) => {
@@ -62,5 +66,5 @@ export function drawChart({ run, routes, steps, router, last }, { width, top, bo
     routes.trouble.some((each) => each.kind === "loop") && key("loop", "loop"),
     routes.trouble.some((each) => each.kind === "hole") && key("hole", "black hole"),
   );
-  return { x, y, left, right };
+  return { x, y, places, right };
 }

@@ -1,13 +1,15 @@
 // The heading, the buttons and the keys.
 
 import { byId, choices, fill, html, lazily, set, setText } from "./dom.js";
-import { plural } from "./util.js";
+import { least, most } from "./util.js";
 
 export function showControls(view, player, camera) {
   const describe = lazily((run) => {
     setText(byId("title"), run.title);
-    const size = `${plural(run.names.length, "router")}, ${plural(run.links.length, "link")}`;
-    setText(byId("settings"), `${size} · ${run.settings}`);
+    setText(byId("settings"), run.settings);
+    setText(byId("reads"), run.metric.reads && `on links: ${run.metric.reads}`);
+    const [wide, high] = [0, 1].map((axis) => run.positions.map((at) => at[axis])).map((all) => most(all) - least(all));
+    byId("app").classList.toggle("flat", high <= wide / 8); // A line leaves room for a taller chart.
     setText(byId("description"), run.description);
     fill(byId("notes"), run.notes.map((note) => html("p", {}, note)));
     choices(byId("destination"), [...run.routes.keys()].map((target) => [target, run.names[target]]));

@@ -2,10 +2,14 @@
 
 import { rem, textWidth } from "./dom.js";
 import { Space } from "./space.js";
-import { clamp, most, shortened } from "./util.js";
+import { spread } from "./spread.js";
+import { clamp, most, rounded, shortened } from "./util.js";
 
 const LONGEST_NAME = 18;
 const FEW = 16; // routers; up to here, every router has its label however tight it is
+const AIRY = 9; // links; up to here, there is room for every message to show its value
+const CRAMPED = 44; // pixels; between routers this close, labels would hide the routes
+const NAMED = 75; // and from here on, there is room for names as well as values
 const ROOM = 0.12; // the most crowding that an optional label puts up with
 // Above, below, right, left, and then the corners.
 const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
@@ -15,30 +19,49 @@ export function makeGeometry({ run, routes, router }, camera) {
   const names = run.names.map((name) => shortened(name, LONGEST_NAME));
   const few = names.length <= FEW;
   const [width] = camera.size;
-  const margins = few ? [Math.min(4.5 * unit, width / 9), 3.7 * unit] : [2 * unit, 1.3 * unit];
-  const points = camera.project(run.positions, margins);
+  const margins = few ? [Math.min(4.5 * unit, width / 9), 3.5 * unit] : [2 * unit, 1.3 * unit];
+  const points = camera.project(run.positions, margins, few ? 1.8 : 2.2);
   const gap = typicalGap(run, points);
+  spread(points, Math.min(gap * 0.72, 5 * unit));
 
   const widestName = most(names.map((name) => textWidth(name, 1)));
   const roomy = clamp(gap * 0.21, 0, 1.55 * unit);
   const nameSize = Math.min(roomy * 1.05, (roomy * 1.55) / widestName);
   const namesInside = nameSize >= 0.72 * unit;
+  // In a crowd there is no room for labels, but a short value can stand in its router.
+  const snug = Math.min(gap * 0.25, 0.75 * unit);
+  const short = routes.values.text.every((text) => text.length <= 2);
+  const valuesInside = !few && !namesInside && short && gap <= NAMED && snug >= 7;
   const geometry = {
-    points, names, namesInside, nameSize, gap,
-    radius: namesInside ? roomy : clamp(gap * 0.13, 2.5, 0.7 * unit),
+    points, names, namesInside, valuesInside, gap, few,
+    innerFont: namesInside ? nameSize : snug * 1.25,
+    airy: run.links.length <= AIRY || (few && namesInside),
+    radius: namesInside ? roomy : valuesInside ? snug : clamp(gap * 0.13, 2.5, 0.6 * unit),
     stroke: clamp(gap / 45, 1, 0.2 * unit),
-    font: clamp(gap * 0.11, 0.78 * unit, (namesInside ? 1.25 : 0.9) * unit),
+    font: clamp(gap * 0.11, (few ? 0.8 : 0.72) * unit, (namesInside ? 1.25 : 0.9) * unit),
   };
 
   const space = new Space(camera.size);
   const size = 2 * geometry.radius + 2;
   for (const [x, y] of points) space.take({ x, y, width: size, height: size }, 3);
-  if (gap > 20) {
+  if (gap > CRAMPED) {
     for (const { ends } of run.links) space.takeLine(points[ends[0]], points[ends[1]], 8, few ? 0.8 : 0.25);
   }
-  geometry.labels = placeLabels(geometry, space, routes, router, few);
-  geometry.linkLabels = placeLinkLabels(geometry, space, run, few);
+  if (geometry.airy) keepLanesClear(geometry, space, run);
+  geometry.labels = placeLabels(geometry, space, routes, router);
+  geometry.linkLabels = placeLinkLabels(geometry, space, run);
   return geometry;
+}
+
+/** Messages wait beside their link, just clear of the sender. */
+function keepLanesClear({ points, radius, font }, space, run) {
+  for (const [from, to] of run.links.flatMap(({ ends: [a, b] }) => [[a, b], [b, a]])) {
+    const length = distance(points[from], points[to]) || 1;
+    const [across, down] = [0, 1].map((axis) => (points[to][axis] - points[from][axis]) / length);
+    const [ahead, aside, [x, y]] = [radius + font, font * 1.15, points[from]];
+    const spot = { x: x + across * ahead - down * aside, y: y + down * ahead + across * aside };
+    space.take({ ...spot, width: font * 1.3, height: font * 1.3 }, 0.5);
+  }
 }
 
 /** The length of a shortish link, on the screen. */
@@ -54,18 +77,24 @@ export function along([x, y], [toX, toY]) {
   return `translate(${x} ${y}) rotate(${(Math.atan2(toY - y, toX - x) * 180) / Math.PI})`;
 }
 
+/** From a router's middle to the tip of its arrow, along a link of this length. */
+export function arrowReach(length, { radius, stroke }) {
+  return radius + clamp((length - 2 * radius) * (length > stroke * 36 ? 0.38 : 0.48), 0, stroke * 20);
+}
+
 export const pillWidth = (text, font) => Math.max(textWidth(text, font) + font * 0.8, font * 1.7);
 
 /** Each label has room for the widest value that it will ever hold, so that none moves. */
-function placeLabels({ points, names, namesInside, radius, font, gap }, space, routes, chosen, few) {
+function placeLabels(geometry, space, routes, chosen) {
+  const { points, names, namesInside, valuesInside, radius, font, gap, few } = geometry;
   const labels = new Map();
   const busy = (router) => routes.rowsOf.get(router)?.length ?? 0;
-  const others = gap > 20 ? [...points.keys()].sort((a, b) => busy(b) - busy(a)) : [];
+  const others = few || (gap > CRAMPED && !valuesInside) ? [...points.keys()].sort((a, b) => busy(b) - busy(a)) : [];
   for (const router of new Set([routes.target, chosen, ...others])) {
     const needed = few || router === routes.target || router === chosen;
     const held = (routes.rowsOf.get(router) ?? []).map((row) => routes.rows.value[row]);
-    const texts = [...new Set([routes.unreachable, ...held])].map((value) => routes.text(value));
-    const valued = router !== routes.target;
+    const texts = [...new Set([routes.unreachable, ...held])].map((value) => routes.brief(value));
+    const valued = router !== routes.target && !valuesInside;
     const place = (named, valued) => {
       const nameWidth = named ? textWidth(names[router], font) : 0;
       const width = Math.max(nameWidth, valued ? most(texts.map((text) => pillWidth(text, font))) : 0) + 4;
@@ -78,8 +107,8 @@ function placeLabels({ points, names, namesInside, radius, font, gap }, space, r
       return { ...space.best(boxes), named, valued };
     };
     if (namesInside && !valued) continue;
-    let label = place(!namesInside, valued);
-    if (!needed && label.crowding > ROOM && !namesInside) label = place(true, false);
+    let label = place(!namesInside && (needed || gap > NAMED), valued);
+    if (!needed && label.crowding > ROOM && !namesInside) label = place(false, true); // The value matters more.
     if (!needed && label.crowding > ROOM) continue;
     space.take(label, 4);
     labels.set(router, label);
@@ -87,23 +116,27 @@ function placeLabels({ points, names, namesInside, radius, font, gap }, space, r
   return labels;
 }
 
-function placeLinkLabels({ points, radius, font, gap }, space, run, few) {
+function placeLinkLabels({ points, radius, stroke, font, gap, few }, space, run) {
   const labels = new Map();
   const versions = [...new Set(run.phases.map((phase) => phase.links))];
   const alike = versions.every((links) => links.every((link) => link.text === "1"));
-  if (gap < 50 || (alike && !few)) return labels;
+  if (gap < (few ? 40 : NAMED) || (alike && run.links.length > 12)) return labels;
   run.links.forEach(({ ends }, number) => {
     const [from, to] = ends.map((router) => points[router]);
-    const width = most(versions.map((links) => textWidth(links[number].text, font * 0.8))) + font * 0.5;
+    const width = most(versions.map((links) => textWidth(rounded(links[number].text), font * 0.8))) + font * 0.5;
     const height = font * 1.1;
-    const [across, down] = [0, 1].map((axis) => Math.abs(to[axis] - from[axis]) / distance(from, to));
-    const covers = Math.min(width / across, height / down);
-    if (!(distance(from, to) - 2 * radius > covers * (few ? 1.8 : 3))) return;
-    const boxes = [0.5, 0.42, 0.58].map((part) => ({
-      x: from[0] + (to[0] - from[0]) * part, y: from[1] + (to[1] - from[1]) * part, width, height,
+    const length = distance(from, to);
+    const [across, down] = [0, 1].map((axis) => (to[axis] - from[axis]) / length);
+    const covers = Math.min(width / Math.abs(across), height / Math.abs(down));
+    const onLink = covers <= length - 2 * arrowReach(length, { radius, stroke }) + font * 0.3;
+    // If it would hide an arrow, it stands beside its link.
+    const aside = (width * Math.abs(down) + height * Math.abs(across)) / 2 + stroke * 2.6;
+    const boxes = (onLink ? [0] : [aside, -aside]).map((shift) => ({
+      x: (from[0] + to[0]) / 2 + down * shift, y: (from[1] + to[1]) / 2 - across * shift, width, height,
     }));
     const label = space.best(boxes);
-    if (label.crowding > (few ? 0.85 : 0.3)) return; // Its own link is always under it.
+    const ownLink = onLink ? (few ? 0.7 : 0.2) : 0;
+    if (!(label.crowding <= ownLink + (few ? ROOM : 0.02))) return;
     space.take(label, 4);
     labels.set(number, label);
   });

@@ -42,7 +42,7 @@ export function offerEdits(view, player, happen) {
     menu.hidden = false;
     const box = byId("canvas").getBoundingClientRect();
     menu.style.left = `${clamp(x - box.left - menu.offsetWidth / 2, 4, box.width - menu.offsetWidth - 4)}px`;
-    menu.style.top = `${clamp(y - box.top + 16, 4, box.height - menu.offsetHeight)}px`;
+    menu.style.top = `${y - box.top + 18}px`;
     menu.querySelector("button").focus();
   }
 
@@ -65,7 +65,7 @@ export function offerEdits(view, player, happen) {
     if (links.length <= MOST_TAB_STOPS) for (const link of links) set(link, { tabindex: 0, role: "button" });
   });
   const forRouter = lazily((name, down) => {
-    const crash = [button("Crash", { crash: name }), button("Silently", { crash: name, silent: true }, QUIETLY)];
+    const crash = [button("Crash", { crash: name }), button("Crash silently", { crash: name, silent: true }, QUIETLY)];
     fill(byId("router-actions"), down ? button("Restart", { restart: name }) : crash);
   });
   const moveOn = lazily(close);

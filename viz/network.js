@@ -1,9 +1,10 @@
 // The picture of the network: links, next-hop arrows, routers, their values, and trouble.
 
 import { byId, classes, fill, lazily, set, setText, svg } from "./dom.js";
-import { along, distance, makeGeometry, pillWidth } from "./geometry.js";
+import { along, arrowReach, distance, makeGeometry, pillWidth } from "./geometry.js";
 import { drawPackets } from "./packets.js";
 import { NOBODY } from "./routes.js";
+import { rounded } from "./util.js";
 
 export function showNetwork(view, camera) {
   let geometry, parts;
@@ -28,10 +29,11 @@ export function showNetwork(view, camera) {
   });
 }
 
-function buildParts({ run }, geometry) {
+function buildParts({ run, routes }, geometry) {
   const { points, stroke, font } = geometry;
   byId("network").style.setProperty("--stroke", `${stroke}px`);
   byId("network").style.setProperty("--font", `${font}px`);
+  byId("app").classList.toggle("few", geometry.few);
   const parts = {
     links: run.links.map((link, number) => buildLink(link, number, geometry)),
     linkLabels: [...geometry.linkLabels].map(([number, { x, y, width, height }]) => {
@@ -40,7 +42,7 @@ function buildParts({ run }, geometry) {
       return { number, element };
     }),
     arrows: points.map(() => svg("path")),
-    routers: points.map((_, router) => buildRouter(router, run.names[router], geometry)),
+    routers: points.map((_, router) => buildRouter(router, run.names[router], router === routes.target, geometry)),
     labels: [...geometry.labels].map(([router, place]) => buildLabel(router, place, geometry)),
   };
   fill(byId("links"), parts.links);
@@ -66,14 +68,18 @@ function buildLink({ ends, oneWay }, number, { points, radius, stroke }) {
   );
 }
 
-function buildRouter(router, name, { points, names, namesInside, nameSize, radius, stroke }) {
-  const arm = radius * 0.9 + 1;
+function buildRouter(router, name, target, geometry) {
+  const { points, names, namesInside, innerFont, stroke } = geometry;
+  const radius = Math.max(geometry.radius, target ? 6.5 : 0); // It must stand out in any crowd.
+  // A crash is a cross, which stands to one side where it would hide a name.
+  const [arm, aside] = namesInside ? [radius * 0.3, radius * 0.75] : [radius * 0.9 + 1, 0];
+  const cross = `M${-arm} ${-arm}L${arm} ${arm}M${-arm} ${arm}L${arm} ${-arm}`;
   return svg(
     "g", { "data-router": router, transform: `translate(${points[router].join(" ")})` },
     svg("circle", { class: "halo", r: radius + 2.5 + stroke * 1.3 }),
     svg("circle", { class: "body", r: radius }),
-    namesInside && svg("text", { "font-size": nameSize }, names[router]),
-    svg("path", { class: "cross", d: `M${-arm} ${-arm}L${arm} ${arm}M${-arm} ${arm}L${arm} ${-arm}` }),
+    svg("text", { "font-size": innerFont }, namesInside && names[router]),
+    svg("path", { class: "cross", d: cross, transform: `translate(${aside} ${-aside})` }),
     svg("title", {}, name),
   );
 }
@@ -109,13 +115,14 @@ function updateParts({ run, routes, step, router: chosen }, geometry, parts) {
   });
   for (const { number, element } of parts.linkLabels) {
     set(element, { class: classes("link-label", { failed: phase.failed.has(number) }) });
-    setText(element.lastChild, phase.links[number].text);
+    setText(element.lastChild, rounded(phase.links[number].text));
   }
   entries.forEach(({ nextHop, down, wrong, value }, router) => {
     const [target, loop, hole] = [router === routes.target, looping.has(router), holes.has(router)];
     const state = { target, down, wrong, hole, chosen: router === chosen, lost: value === routes.unreachable };
     const bare = !geometry.labels.get(router)?.valued; // Then the router itself shows it is wrong.
     set(parts.routers[router], { class: classes("router", { ...state, bare }) });
+    if (geometry.valuesInside) setText(parts.routers[router].querySelector("text"), down ? "" : routes.text(value));
     const arrow = parts.arrows[router];
     if (arrow.nextHop !== nextHop) set(arrow, arrowShape(router, (arrow.nextHop = nextHop), geometry));
     set(arrow, { class: classes("arrow", { loop }) });
@@ -129,7 +136,7 @@ function updateParts({ run, routes, step, router: chosen }, geometry, parts) {
 }
 
 function updateLabel({ router, place, element, pill, value }, entry, routes, changed, { font }) {
-  const text = entry.down ? "down" : routes.text(entry.value);
+  const text = entry.down ? "down" : routes.brief(entry.value);
   const lost = entry.value === routes.unreachable;
   set(element, { class: classes("label", { wrong: entry.wrong, lost, changed: changed.has(router) }) });
   if (!place.valued) return;
@@ -142,8 +149,7 @@ function updateLabel({ router, place, element, pill, value }, entry, routes, cha
 /** It stops short of the middle, so that two routers that point at each other both show. */
 function arrowShape(router, nextHop, { points, radius, stroke }) {
   if (nextHop === NOBODY) return { d: "" };
-  const length = distance(points[router], points[nextHop]);
-  const tip = radius + Math.max(0, Math.min((length - 2 * radius) * 0.4, stroke * 22));
+  const tip = arrowReach(distance(points[router], points[nextHop]), { radius, stroke });
   const head = Math.min(3.5 + stroke * 4.2, tip - radius + 2);
   const [shaft, wing] = [stroke * 0.95, head * 0.52];
   return {

@@ -3,18 +3,21 @@
 import { byId, classes, fill, svg, textWidth } from "./dom.js";
 import { distance } from "./geometry.js";
 
-const MOST_LABELLED = 40; // With more in the air, messages are dots.
+const MOST_LABELLED = 24; // With more in the air, messages are dots.
 
-export function drawPackets({ flights, position }, geometry) {
+export function drawPackets({ flights, position, router }, geometry) {
   const flying = flights.filter(({ from, to }) => from <= position && position < to);
   const font = geometry.font * 0.78;
+  // In a busy picture, only the mail of the router on show can be read.
+  const readable = flying.filter((flight) => geometry.airy || flight.sender === router || flight.receiver === router);
+  const labelled = new Set(readable.length <= MOST_LABELLED && geometry.gap > font * 5.5 ? readable : []);
   const spots = flying.map((flight) => {
     const [from, to] = [geometry.points[flight.sender], geometry.points[flight.receiver]];
     const length = distance(from, to) || 1;
     const heading = [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
     const part = ((position - flight.from) / (flight.to - flight.from)) * (flight.lost ? 0.5 : 1);
     const width = textWidth(flight.text, font) + font * 0.8;
-    const fits = flight.text && flying.length <= MOST_LABELLED && length > 2 * geometry.radius + width * 2.2;
+    const fits = labelled.has(flight) && flight.text && length > 2 * geometry.radius + width * 1.5;
     // How far the packet reaches from its middle, along the link and across it.
     const dot = 1.2 + geometry.stroke * 1.1;
     const ahead = fits ? width / 2 + font * 0.5 : dot;
@@ -53,6 +56,6 @@ function envelope({ flight, x, y, heading, width }, font) {
       transform: `translate(${x} ${y}) rotate(${angle})`,
     },
     svg("path", { class: "envelope", d }),
-    svg("text", { "font-size": font }, flight.text),
+    svg("text", { "font-size": font, transform: flight.text.length <= 2 && `rotate(${-angle})` }, flight.text),
   );
 }

@@ -3,7 +3,7 @@
 // A *row* is one change to one router's entry. A *value* is a place in `values`, which runs from
 // the best to the worst, so values compare as numbers whatever the metric.
 
-import { append, lastUpTo } from "./util.js";
+import { append, lastUpTo, rounded } from "./util.js";
 
 export const NOBODY = -1;
 export const NO_ROW = -1;
@@ -19,6 +19,10 @@ export class Routes {
 
   text(value) {
     return this.values.text[value];
+  }
+
+  brief(value) {
+    return rounded(this.text(value));
   }
 
   /** A router's entry at a step, beside the oracle's. */

@@ -71,8 +71,8 @@ class Run {
     if (!this.unspoken) {
       const spoken = new Uint8Array(this.mail.sent.length);
       for (const routes of this.routes.values()) for (const message of routes.messages) spoken[message] = 1;
-      const { kind } = this.mail;
-      this.unspoken = [...spoken.keys()].filter((m) => !spoken[m] && (kind[m] || !this.hasVectors));
+      const { topic } = this.mail;
+      this.unspoken = [...spoken.keys()].filter((m) => !spoken[m] && (topic[m] || !this.hasVectors));
     }
     return this.unspoken;
   }

@@ -5,7 +5,7 @@
 
 import { lastUpTo, range } from "./util.js";
 
-const IDLE_ROUNDS = 4; // A pause of up to so many rounds is shown round by round.
+const IDLE_ROUNDS = 12; // A pause of up to so many rounds is shown round by round.
 const SHORTEST_FLIGHT = 0.7; // steps
 
 export function makeSteps(run, routes) {
@@ -32,8 +32,9 @@ export function makeSteps(run, routes) {
   return steps;
 }
 
-function landing({ mail }, routes, time) {
-  const sent = routes.messages.filter((message) => mail.sent[message] <= time);
+function landing(run, routes, time) {
+  const { mail } = run;
+  const sent = [...routes.messages, ...run.otherMail].filter((message) => mail.sent[message] <= time);
   return sent.reduce((latest, message) => Math.max(latest, mail.read[message] ?? 0), 0);
 }
 
@@ -53,8 +54,8 @@ export function stepBefore(steps, phase) {
 
 /** Each message as a flight from one position to another. A lost one falls halfway. */
 export function makeFlights(run, routes, steps) {
-  const { sender, receiver, sent, read, kind } = run.mail;
-  const fly = (message, text) => {
+  const { sender, receiver, sent, read, topic } = run.mail;
+  const fly = (message) => {
     const lost = read[message] === null;
     let from = positionAt(steps, sent[message]);
     let to = lost ? Math.floor(from) + 1 : positionAt(steps, read[message]);
@@ -62,12 +63,17 @@ export function makeFlights(run, routes, steps) {
       from = Math.min(from, Math.max(Math.ceil(to) - 1, to - SHORTEST_FLIGHT));
       to = Math.max(to, Math.min(Math.ceil(to), from + SHORTEST_FLIGHT));
     }
-    return { sender: sender[message], receiver: receiver[message], from, to, lost, text };
+    return { sender: sender[message], receiver: receiver[message], from, to, lost };
   };
-  const offer = (message, at) => `${kind[message]} ${routes.text(routes.offers.value[at])}`.trim();
-  const inTime = (message) => sent[message] <= steps.at(-1).time;
-  return [
-    ...routes.messages.flatMap((message, at) => (inTime(message) ? [fly(message, offer(message, at))] : [])),
-    ...run.otherMail.filter(inTime).map((message) => ({ ...fly(message, kind[message]), other: true })),
-  ];
+  const remarks = new Map(routes.remarks);
+  const flights = new Map(run.otherMail.map((message) => [message, topic[message]]));
+  for (const [message, remark] of remarks) flights.set(message, remark);
+  const offers = new Set(routes.messages);
+  routes.messages.forEach((message, at) => {
+    const [remark, value] = [remarks.get(message), routes.brief(routes.offers.value[at])];
+    flights.set(message, remark ? `${remark}, ${value}` : value);
+  });
+  return [...flights]
+    .filter(([message]) => sent[message] <= steps.at(-1).time)
+    .map(([message, text]) => ({ ...fly(message), text, other: !offers.has(message) }));
 }

@@ -25,16 +25,17 @@ export function drawSum(view) {
     );
   // Long names would bury the shape of the equation.
   const [from, to] = x.length + y.length > 8 ? ["x", "y"] : [x, y];
+  const v = ["v", "n", "k"].find((letter) => letter !== from && letter !== to);
   const pick = run.metric.summed ? "min" : "best";
   fill(
     byId("sum"),
     html(
       "p", { class: "equation" },
-      `D(${from},${to}) = ${pick}`, html("sub", {}, "v"), " ", operate(run, `c(${from},v)`, `D(v,${to})`),
+      `D(${from},${to}) = ${pick}`, html("sub", {}, v), " ", operate(run, `c(${from},${v})`, `D(${v},${to})`),
     ),
-    html("table", {}, terms.map(line)),
+    html("table", { class: routes.text(best).length > 6 && "wordy" }, terms.map(line)),
     best !== entry.value &&
-      note(`The ${pick === "min" ? "least" : "best"} is ${routes.text(best)}, but ${x} holds ${routes.text(entry.value)}: ${run.protocol} has rules beyond the sum.`),
+      note(`The ${pick === "min" ? "least" : "best"} is ${routes.text(best)}, but ${x} holds ${routes.text(entry.value)}: ${run.rule}.`),
   );
 }
 
@@ -53,7 +54,7 @@ function term({ run, routes, router, step }, adjacent) {
   return {
     neighbour,
     usable: tooFar ? routes.unreachable : sum,
-    working: [operate(run, run.lengths[length], routes.text(heard.value)), " = ", html("b", {}, routes.text(sum))],
+    working: [operate(run, run.lengths[length], routes.text(heard.value)), " ", html("b", {}, `= ${routes.text(sum)}`)],
     remark: tooFar ? "counts as ∞" : unaware && "dead, but nobody said so",
   };
 }

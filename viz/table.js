@@ -16,10 +16,10 @@ export function drawTable(view) {
     const { value, nextHop, optimum, wrong } = routes.entry(router, step);
     const said = neighbours.map((each) => (each.length === NO_LINK ? undefined : routes.heard(router, each, step.time)));
     const texts = [
-      routes.text(value),
-      nextHop === NOBODY ? "–" : shortened(run.names[nextHop], 14),
-      routes.text(optimum),
-      ...said.map((heard) => (heard ? routes.text(heard.value) : "–")),
+      routes.brief(value),
+      nextHop === NOBODY ? "–" : shortened(run.names[nextHop], 8),
+      routes.brief(optimum),
+      ...said.map((heard) => (heard ? routes.brief(heard.value) : "–")),
     ];
     texts.forEach((text, at) => setText(at ? line.cells[at + 1] : line.cells[1].firstChild, text));
     set(line, { class: classes("entry", { wrong, followed: routes === view.routes }) });
@@ -32,12 +32,13 @@ function build(view, neighbours) {
   const lines = new Map();
   for (const [target, routes] of run.routes) {
     if (target === router) continue;
-    const name = html("button", { onclick: () => view.setDestination(target) }, shortened(run.names[target], 14));
+    const name = html("button", { title: run.names[target], onclick: () => view.setDestination(target) }, shortened(run.names[target], 11));
     const cells = [html("td", {}, html("span")), html("td"), html("td"), neighbours.map(() => html("td"))];
     lines.set(routes, html("tr", {}, html("th", { scope: "row" }, name), cells));
   }
-  const heads = ["to", "value", "via", "oracle", ...neighbours.map(({ neighbour }) => `${shortened(run.names[neighbour], 14)} said`)];
-  const head = html("tr", {}, heads.map((text) => html("th", { scope: "col" }, text)));
+  const said = ({ neighbour }) =>
+    html("th", { title: run.names[neighbour] }, html("span", {}, shortened(run.names[neighbour], 6)), " said");
+  const head = html("tr", {}, ["to", "value", "via", "oracle"].map((text) => html("th", {}, text)), neighbours.map(said));
   fill(byId("table"), html("table", {}, html("thead", {}, head), html("tbody", {}, [...lines.values()])));
   return lines;
 }

@@ -3,7 +3,7 @@
 import { drawChart } from "./chart.js";
 import { byId, fill, lazily, rem, set, svg, textWidth } from "./dom.js";
 import { stepAt } from "./steps.js";
-import { listed, shortened } from "./util.js";
+import { lastUpTo, listed, shortened } from "./util.js";
 
 export function showTimeline(view, player) {
   const scrubber = byId("scrubber");
@@ -30,7 +30,9 @@ export function showTimeline(view, player) {
 
   const scrub = (event) => {
     const x = event.clientX - scrubber.getBoundingClientRect().left;
-    player.seek(Math.round(((x - scales.left) / (scales.right - scales.left)) * view.last));
+    const { places } = scales;
+    const before = Math.max(0, lastUpTo(places, x));
+    player.seek(before + (places[before + 1] - x < x - places[before] ? 1 : 0));
   };
   scrubber.onpointerdown = (event) => {
     scrubber.setPointerCapture(event.pointerId);
@@ -52,7 +54,7 @@ function track({ routes, steps, last }, { track: y, unit }, { x }) {
     return steps.map((_, at) => ((open += changes[at]) > 0 ? at : -1)).filter((at) => at >= 0);
   };
   const bar = (name, indices, offset) => {
-    const d = indices.map((at) => `M${x(Math.min(at, last - 0.2))} ${y + offset}H${x(Math.min(last, at + 1))}`);
+    const d = indices.map((at) => `M${x(Math.max(0, Math.min(at, last - 0.2)))} ${y + offset}H${x(Math.min(last, at + 1))}`);
     return svg("path", { class: name, d: d.join("") });
   };
   const [loops, holes] = [spells("loop"), spells("hole")];
@@ -95,7 +97,7 @@ function times({ run, steps }, { unit, height, width }, { x }) {
     const { time } = steps[at];
     const text = run.rounds && at ? String(time) : run.moment(time);
     const half = textWidth(text, unit * 0.78) / 2;
-    const middle = Math.min(Math.max(x(at), half), width - half);
+    const middle = Math.min(Math.max(x(at), half), width - half - unit / 2);
     const room = unit * (run.rounds ? 0.9 : 2.2);
     if (placed.every((other) => Math.abs(other.middle - middle) > other.half + half + room)) {
       placed.push({ text, half, middle });

@@ -31,6 +31,14 @@ export function listed(names, limit = 4) {
   return [shown.slice(0, -1).join(", "), shown.at(-1)].filter(Boolean).join(" and ");
 }
 
+/** Text with its decimals cut to three figures, for where there is little room. */
+export function rounded(text) {
+  // A chance such as 0.99951 is all in its last figures.
+  return text.replace(/\d+\.\d+(?![\de])/g, (number) =>
+    number.startsWith("0.9") ? number : String(Number(number >= 100 ? Math.round(number) : Number(number).toPrecision(3))),
+  );
+}
+
 export function shortened(text, limit) {
   const letters = [...text];
   return letters.length > limit ? `${letters.slice(0, limit - 1).join("")}…` : text;

@@ -4,6 +4,7 @@ A route goes back to the neighbour's route that it extends, and so on to the des
 word. A lost route goes back along the bad news, to the failure or timer that began it.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,6 +23,10 @@ from dvemu.protocols.table import NOBODY
 from dvemu.runtime import mail
 from dvemu.runtime.trace import Trigger
 from dvemu.scenario import Scenario
+
+# These refuse their own echo by design. A router can still be on a chain twice, where an old
+# route was confirmed by a message that changed no table.
+ECHO_PROOF = ("path-vector", "babel", "dual", "pareto", "link-state")
 
 
 class Happening(NamedTuple):
@@ -48,6 +53,8 @@ class Step(NamedTuple):
     weight: Weight
     next_hop: str | None
     old_next_hop: str | None
+    same_route: bool  # whether neither the value nor the next hop changed
+    more_hops: int  # the hop count, if it is all that changed; or else 0
     detail: Any
     cause: Trigger
     word: Word | None  # what the route extends, or the news that ended it
@@ -102,6 +109,7 @@ class Explainer:
         self._router = [names[number] for number in history.router.tolist()]
         self._next_hop = [names[number] for number in history.next_hop.tolist()]
         self._basis: list[int] = history.basis.tolist()
+        self._hops: list[int] = history.hops.tolist()
         self._happenings = [
             Happening(span.start, event) for span in history.trace.spans for event in span.events
         ]
@@ -116,7 +124,10 @@ class Explainer:
     def step(self, row: int) -> Step:
         history, cause = self.history, self.history.cause(row)
         time, router, next_hop = self._time[row], self._router[row], self._next_hop[row]
-        old_next_hop = self._next_hop[history.previous[row]]
+        old = history.previous[row]
+        old_next_hop = self._next_hop[old]
+        same_route = (self._weight[old], old_next_hop) == (self._weight[row], next_hop)
+        more_hops = self._hops[row] if same_route and self._hops[row] != self._hops[old] else 0
         source, word = self._source(row, cause)
         missed = overtaken = None
         if next_hop is not None:
@@ -125,8 +136,8 @@ class Explainer:
             past = [h for h in self._befell(router, old_next_hop) if h.time <= time]
             missed = past[-1] if past and past[-1].event.silent else None
         return Step(
-            time, router, self._weight[row], next_hop, old_next_hop, history.detail(row), cause,
-            word, source, self._echo(row), missed, overtaken,
+            time, router, self._weight[row], next_hop, old_next_hop, same_route, more_hops,
+            history.detail(row), cause, word, source, self._echo(row), missed, overtaken,
         )  # fmt: skip
 
     def _source(self, row: int, cause: Trigger) -> tuple[int, Word | None]:
@@ -136,15 +147,18 @@ class Explainer:
         if next_hop is None:
             source = self._in_force(cause.subject, cause.sent)
             return source, self._word(row, cause.subject, source)
-        if (source := self._basis[row]) != NO_ROW:
-            return source, self._word(row, next_hop, source)
-        # The destination's own word, a stored offer over a link that died silently, or a route
-        # that the neighbour keeps beside its best.
-        told = cause.kind == mail.MESSAGE and cause.subject == next_hop
-        source = self._in_force(next_hop, cause.sent if told else np.nextafter(self._time[row], -1))
+        if next_hop == self.history.destination or self._basis[row] != NO_ROW:
+            source = self._basis[row]
+        elif cause.kind == mail.MESSAGE and cause.subject == next_hop:
+            source = self._in_force(next_hop, cause.sent)
+        else:  # Such as a stored offer, over a link that died silently.
+            source = self._in_force(next_hop, math.nextafter(self._time[row], -1))
         word = self._word(row, next_hop, source)
-        fits = word.extended == self._weight[row]
-        return (source if self._next_hop[source] else NO_ROW), (word if fits else None)
+        if self._basis[row] != NO_ROW or word.extended == self._weight[row]:
+            return source, word
+        # It built on a route that the neighbour keeps beside its best, or by a rule of its own.
+        unrelated = self.scenario.protocol.router.follows_paths or not self._next_hop[source]
+        return (NO_ROW if unrelated else source), None
 
     def _in_force(self, router: str, time: float) -> int:
         history = self.history
@@ -156,8 +170,7 @@ class Explainer:
         links = self._adjacency.links(self._router[row], neighbour, self._time[row])
         weight = metric.own if neighbour == self.history.destination else self._weight[source]
         extended = min((metric.extend(link, weight) for link in links), default=metric.unreachable)
-        hops = int(self.history.hops[source])
-        return Word(neighbour, links, weight, extended, self._next_hop[source], hops)
+        return Word(neighbour, links, weight, extended, self._next_hop[source], self._hops[source])
 
     def _befell(self, router: str, neighbour: str) -> list[Happening]:
         """The events on the link between two routers, and on the neighbour."""
@@ -182,7 +195,7 @@ class Explainer:
         history = self.history
         passed = [0] * (history.size + 1)  # the routers on each row's chain, as bits
         echoes = [False] * history.size
-        if not self._from_a_map:
+        if self.scenario.protocol.name not in ECHO_PROOF:
             for row, router in enumerate(history.router[:-1].tolist()):
                 if history.next_hop[row] != NOBODY:
                     before = passed[self._basis[row]]

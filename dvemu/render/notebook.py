@@ -6,12 +6,12 @@ from dvemu.analysis.result import Result
 from dvemu.render.page import page_html
 
 HEIGHT = 720
-MAX_CHANGES = 100_000  # Past this, merely naming a result would stall the cell for many seconds.
+MOST = 50_000  # route changes, or messages; merely naming a larger result would stall the cell
 
 
 def notebook_html(result: Result) -> str:
     summary = html.escape(repr(result))
-    if result.trace.changes > MAX_CHANGES:
+    if max(result.trace.changes, result.messages) > MOST:
         advice = "It is too large to replay here: follow fewer routes, with destinations=[...]."
         return f"<p><code>{summary}</code> {advice}</p>"
     # An untrusted notebook, or a site that shows one, strips the frame and leaves the summary.

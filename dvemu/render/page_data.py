@@ -19,7 +19,7 @@ from dvemu.render import words
 from dvemu.render.layout import positions
 from dvemu.render.page_mail import Mailbag
 from dvemu.render.page_routes import RouteBook
-from dvemu.render.sentences import link_value, operation
+from dvemu.render.sentences import link_value, operation, rule_beyond_the_sum
 from dvemu.units import plural
 
 FORMAT = 1
@@ -97,16 +97,19 @@ def _by_interest(result: Result, first: list[str]) -> list[str]:
 def _about(result: Result) -> dict[str, Any]:
     scenario = result.scenario
     metric, protocol = scenario.metric, scenario.protocol
-    infinity, _ = protocol.router.limits(protocol.options, len(scenario.network.routers))
+    network = scenario.network
+    size = f"{plural(len(network.routers), 'router')}, {plural(network.link_count, 'link')}"
+    infinity, _ = protocol.router.limits(protocol.options, len(network.routers))
     return {
         "title": title(result),
         "description": scenario.description.strip(),
-        "settings": words.settings(scenario),
-        "protocol": protocol.name,
+        "settings": f"{size} · {words.settings(scenario)}",
+        "rule": rule_beyond_the_sum(protocol.name),
         "rounds": scenario.timing == "rounds",
         "fromMap": works_from_a_map(scenario),
         "metric": {
             "operation": operation(metric),
+            "reads": "chance of delivery" if metric.name == "reliable" else ", ".join(metric.needs),
             "summed": metric.summed,
             "moreIsBetter": metric.name in ("widest", "shortest-widest", "reliable"),
             "unit": _UNITS.get(metric.name, ""),
@@ -178,7 +181,9 @@ def _describe(metric: Metric, arcs: list[Link]) -> dict[str, Any]:
     sources = dict.fromkeys(arc.source for arc in arcs)
     ways = [link_value(metric, [arc for arc in arcs if arc.source == one]) for one in sources]
     best = min(arcs, key=lambda arc: metric.weigh([arc]))
+    parallel = max(sum(arc.source == one for arc in arcs) for one in sources)
+    text = " / ".join(dict.fromkeys(way.strip("()") for way in ways))
     return {
-        "text": " / ".join(dict.fromkeys(way.strip("()") for way in ways)),
+        "text": f"{text} (best of {parallel})" if parallel > 1 else text,
         "attributes": written_attributes({name: getattr(best, name) for name in metric.needs}),
     }

@@ -85,6 +85,7 @@ class RouteBook:
                 **self._story(history),
             },
             "offers": {"gap": np.diff(numbers, prepend=0).tolist(), "value": places(offered)},
+            "remarks": self._mailbag.remarks(name),
             "sums": {"length": lengths, "heard": places(heard), "value": places(sums)},
             "trouble": self._trouble(history, optima),
         }

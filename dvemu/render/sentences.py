@@ -18,6 +18,15 @@ _ATTRIBUTES: dict[str, Callable[[Any], str]] = {
     "bandwidth": units.show_bandwidth,
     "units": lambda mask: f"units {units.show_units(mask) or 'none'}",
 }
+# Why a router may hold something other than the best of its neighbours' last offers.
+_RULES = {
+    "bellman-ford": "a route dies at the limit on hops",
+    "rip": "RIP stores no offers, only one route, which must be repeated or it times out",
+    "path-vector": "it refuses a path that it is on itself",
+    "babel": "Babel refuses any offer that could be an echo",
+    "dual": "DUAL asks its neighbours before it takes an offer that could be an echo",
+    "pareto": "neighbours offer more routes than their best, and it refuses any that it is on",
+}
 
 
 class Told(NamedTuple):
@@ -31,6 +40,10 @@ def operation(metric: Metric) -> str:
     if metric.summed:
         return "{0} + {1}"
     return {"widest": "min({0}, {1})", "reliable": "{0} × {1}"}.get(metric.name, "{0} ⊕ {1}")
+
+
+def rule_beyond_the_sum(protocol: str) -> str:
+    return _RULES.get(protocol, f"{protocol} has rules of its own")
 
 
 def link_value(metric: Metric, links: Sequence[Link]) -> str:
@@ -56,7 +69,9 @@ class Narrator:
     def tell(self, step: Step) -> Told:
         text = self._lost(step) if step.next_hop is None else self._found(step)
         if step.detail is not None:
-            text += f" It notes: {step.detail}."
+            text = f"{text.removesuffix('.')} ({step.detail})."
+        elif step.more_hops:
+            text += f" Only its hop count changes, to {step.more_hops}."
         if step.missed:
             text += f" Nobody told it: at {self._when(step.missed.time)}, {step.missed.event}."
         echo = later = ""
@@ -75,10 +90,12 @@ class Narrator:
         route = f"{self._sum(word) if word else self._show(step.weight)} via {via}"
         if works_from_a_map(self._scenario):
             return f"{self._occasion(step)}, {router} searches its map and finds {route}."
+        if step.same_route and not step.more_hops:
+            return f"{self._occasion(step)}, {router} keeps {route}."
         if cause.kind == mail.MESSAGE and cause.subject == via:
             if via == self._history.destination:
                 return f"{router} hears from {via} itself, and takes {route}."
-            heard = self._show(word.weight) if word else "of a route"
+            heard = self._show(word.weight) if word else "of another route"
             return f"{router} hears {heard} from {via}, and takes {route}."
         if via == step.old_next_hop or word is None or via == self._history.destination:
             return f"{self._occasion(step)}, {router} makes it {route}."
@@ -88,13 +105,14 @@ class Narrator:
     def _lost(self, step: Step) -> str:
         router, word = step.router, step.word
         if step.cause.kind in (mail.STOP, mail.START):
-            return f"{self._occasion(step)}, it forgets its table."
+            return f"{self._occasion(step)}, {router} forgets its table."
         if works_from_a_map(self._scenario):
             return f"{self._occasion(step)}, {router} searches its map and finds no route."
         if word is None or word.neighbour == self._history.destination:
             through = f" via {step.old_next_hop}" if step.old_next_hop else ""
             return f"{self._occasion(step)}, {router} loses its route{through}."
-        return f"{router} hears {self._bad_news(router, word)}. {router} is left with no route."
+        news = self._bad_news(router, word)
+        return f"{router} hears {news}. That leaves {router} with no route that it can use."
 
     def _bad_news(self, router: str, word: Word) -> str:
         metric, sender = self._scenario.metric, word.neighbour
@@ -109,7 +127,7 @@ class Narrator:
             return f"{heard}, and {self._sum(word)} counts as infinity"
         if word.hops >= self._max_hops:
             return f"{heard}, whose route has reached the limit of {word.hops} hops"
-        return f"from {sender}, whose route is now {self._show(word.weight)}, and cannot use it"
+        return f"from {sender}, which has {self._show(word.weight)} via {word.next_hop}"
 
     def _occasion(self, step: Step) -> str:
         kind, subject, _ = step.cause

@@ -1,0 +1,160 @@
+"""Step through runs in Chromium, and hold all that the page shows against the trace."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import dvemu
+from dvemu.analysis.explain import explain
+from dvemu.metrics import METRICS
+from dvemu.protocols import PROTOCOLS
+from dvemu.protocols.custom import load_protocol
+from dvemu.render.explanation import explanation_dict
+from dvemu.render.records import trace_records
+
+# Press the keys from inside the page, and read what a person would see after each.
+WALK = """async () => {
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const texts = (selector, within) => all(selector, within).map((each) => each.textContent);
+  const press = (key) =>
+    document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+  const seen = [];
+  press("Home");
+  for (let left = Number(scrubber.ariaValueMax); left >= 0; left--, press("ArrowRight")) {
+    seen.push({
+      clock: clock.textContent,
+      labels: Object.fromEntries(
+        all("#labels .value").map((v) => [v.parentNode.dataset.router, v.textContent]),
+      ),
+      arrows: all("#arrows path").map((arrow) => Boolean(arrow.getAttribute("d"))),
+      loops: all("#bands path").length,
+      figures: texts("#entry b"),
+      table: all("#table tbody tr").map((line) => texts("th, td", line)),
+      taken: texts("#sum .taken td"),
+      excuse: texts("#sum .faint"),
+      chain: texts("#chain .step p").reverse(),
+      caption: caption.textContent,
+    });
+  }
+  return seen;
+}"""
+
+
+def link(ends, cost, bandwidth):
+    more = {"delay": cost, "bandwidth": bandwidth, "loss": 0.05 * (cost > 2), "units": "0-3"}
+    return {"from": ends[0], "to": ends[1], "cost": cost, **more}
+
+
+KITE = {
+    "links": [link("AB", 1, 8), link("BC", 1, 2), link("CD", 2, 4), link("BD", 4, 8)],
+    "events": [
+        {"change": ["B", "C"], "cost": 3, "bandwidth": 1},
+        {"fail": ["A", "B"]},
+        {"restore": ["A", "B"]},
+        {"crash": "D"},
+        {"restart": "D"},
+    ],
+}
+OPTIONS = {"quickest": {"size": 8}, "constrained": {"max_delay": 4.5}}
+
+
+def walk(replay, result):
+    """Check every step of C's view of A, and return the steps."""
+    scenario, steps = result.scenario, replay(result, "#to=A&router=C").evaluate(WALK)
+    metric, names = scenario.metric, scenario.network.routers
+    changes = [record for record in trace_records(result) if record["type"] == "route"]
+
+    def shown(value):
+        return metric.show(metric.unreachable) if value is None else metric.show_value(value)
+
+    def numbers(text):  # The picture and the table keep three figures.
+        return [pytest.approx(float(n), rel=0.005) for n in re.findall(r"[\d.]+", text)] or text
+
+    def reads(text, value):
+        return ([float(n) for n in re.findall(r"[\d.]+", text)] or text) == numbers(shown(value))
+
+    times = []
+    for step in steps:
+        # The clock shows microseconds.
+        times.append(time := float(re.search(r"[\d.]+", step["clock"])[0]) + 0.5e-6)
+        tables = {(c["router"], c["destination"]): c for c in changes if c["time"] <= time}
+        nothing = {"value": None, "next_hop": None}
+        for number, text in step["labels"].items():
+            entry = tables.get((names[int(number)], "A"), nothing)
+            assert text == "down" or reads(text, entry["value"]), step
+            assert step["arrows"][int(number)] == (entry["next_hop"] is not None)
+        for destination, value, via, *_ in step["table"]:
+            entry = tables.get(("C", destination), nothing)
+            assert reads(value, entry["value"]), step
+            assert via == (entry["next_hop"] or "–")
+        assert (len(step["labels"]), len(step["table"])) == (3, 3)
+
+        told = explanation_dict(explain(result, "C", "A", time))
+        assert step["figures"] == [
+            shown(told["value"]), told["next_hop"] or "–", shown(told["optimum"]),
+        ]  # fmt: skip
+        if len(told["chain"]) <= 30:
+            assert step["chain"] == [each["text"] for each in told["chain"]]
+        phase = [phase for phase in result.phases if phase.start <= time][-1]
+        loops = [loop for loop in phase.loops if loop.destination == "A" and loop.start <= time]
+        assert step["loops"] == sum(loop.end is None or time < loop.end for loop in loops)
+        assert step["caption"]
+    assert times == sorted(times)
+    wanted = {change["time"] for change in changes if change["destination"] == "A"}
+    assert all(any(abs(time - each) <= 1e-6 for each in times) for time in wanted)
+    return steps
+
+
+def assert_sums_add_up(steps):
+    routed = [step for step in steps if step["figures"][1] != "–"]
+    assert routed
+    for step in routed:
+        assert step["taken"][0].endswith(f"= {step['figures'][0]}"), step
+
+
+@pytest.mark.parametrize("timing", ["rounds", "async"])
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_every_protocol(replay, protocol, timing):
+    limit = {"infinity": 16} if protocol == "bellman-ford" else {}
+    steps = walk(replay, dvemu.run(KITE, protocol=protocol, timing=timing, **limit))
+    if protocol != "link-state":
+        assert_sums_add_up(steps)
+
+
+@pytest.mark.parametrize("metric", [name for name in METRICS if name != "shortest"])
+def test_every_metric(replay, metric):
+    result = dvemu.run(KITE, metric=metric, max_hops=8, **OPTIONS.get(metric, {}))
+    assert_sums_add_up(walk(replay, result))
+
+
+def test_pareto_where_one_route_is_not_enough(replay):
+    walk(replay, dvemu.run(KITE, protocol="pareto", metric="shortest-widest"))
+
+
+@pytest.mark.parametrize("horizon", ["none", "split", "poison"])
+def test_bellman_ford_always_holds_the_least_of_the_sums_shown(replay, horizon):
+    steps = walk(replay, dvemu.run(KITE, horizon=horizon, infinity=16, gather=1.5))
+    assert [step["excuse"] for step in steps if step["excuse"]] == []
+
+
+def test_a_students_router_with_dictionaries(replay):
+    example = Path(dvemu.__file__).parent / "protocols/templates/example.py.txt"
+    assert_sums_add_up(walk(replay, dvemu.run(KITE, protocol=load_protocol(example))))
+
+
+def test_a_router_whose_messages_nobody_else_can_read(replay):
+    class Gossip(dvemu.Router):
+        def on_start(self):
+            self.best = {self.name: 0}
+            self.broadcast(f"{self.name} 0")
+
+        def on_message(self, neighbour, message):
+            name, cost = message.split()
+            if (cost := float(cost) + self.neighbours[neighbour].cost) < self.best.get(name, 99):
+                self.best[name] = cost
+                self.set_route(name, cost, neighbour)
+                self.broadcast(f"{name} {cost}")
+
+    steps = walk(replay, dvemu.run(KITE, protocol=Gossip))
+    assert "no vectors that it can read" in steps[-1]["excuse"][0]
