@@ -11,15 +11,18 @@ Draw inside `styled()`, which also serves as a decorator:
 import os
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from dvemu.errors import InputError, quote
 from dvemu.files import bundled, write_whole
@@ -71,8 +74,8 @@ def new_figure(
 ) -> Figure:
     """An empty figure, with a heading above `size` inches. Without a title it has no heading."""
     width, height = size
-    titles = _wrapped(title, int(width * 8.4))
-    subtitles = _wrapped(subtitle, int(width * 13.6)) if titles else []
+    titles = wrapped(title, int(width * 8.4))
+    subtitles = wrapped(subtitle, int(width * 13.6)) if titles else []
     heading = 0.22 * len(titles) + 0.17 * len(subtitles) + 0.14 * bool(titles)
     layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / (height + heading)))
     figure = Figure((width, height + heading), layout=layout)
@@ -84,8 +87,31 @@ def new_figure(
     return figure
 
 
-def _wrapped(text: str, width: int) -> list[str]:
+def wrapped(text: str, width: int) -> list[str]:
     return textwrap.wrap(_one_line(text), width, max_lines=2, placeholder=" …")
+
+
+def legend(axes: Axes, keys: Sequence[tuple[Artist, str]], **placing: Any) -> None:
+    # Matplotlib would leave out a name that starts with an underscore.
+    box = axes.legend([handle for handle, _ in keys], ["-"] * len(keys), **placing)
+    for text, (_, name) in zip(box.get_texts(), keys, strict=True):
+        text.set_text(name)
+
+
+def plain_logarithms(axes: Axes) -> None:
+    """Label logarithmic axes without mathematical text, which the style turns off."""
+    for axis in (axes.xaxis, axes.yaxis):
+        least, most = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 300 * least else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
+def freeze(figure: Figure) -> None:
+    """Lay the axes out now and for good, so that their sizes can be relied on."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine("none")
 
 
 def picture_format(path: str | os.PathLike[str], *more: str) -> str:

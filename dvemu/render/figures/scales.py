@@ -1,0 +1,90 @@
+"""Axes in readable units: for time, and for the numbers in a route's value."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from dvemu.analysis.findings import Phase
+from dvemu.metrics import Array, Metric
+from dvemu.render.figures.subject import happening
+from dvemu.scenario import Scenario
+
+Units = Sequence[tuple[float, str]]  # from the largest down
+SECONDS: Units = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"))
+BITS: Units = ((8e9, "GB"), (8e6, "MB"), (8e3, "kB"), (1, "bits"))
+RATES: Units = ((1e9, "Gbps"), (1e6, "Mbps"), (1e3, "kbps"), (1, ""))
+
+
+def fitting(name: str, units: Units, largest: float) -> tuple[float, str]:
+    """What to divide by, and the axis' label.
+
+    >>> fitting("Delay", SECONDS, 0.04)
+    (0.001, 'Delay (ms)')
+    """
+    size, unit = next((u for u in units if largest >= u[0] or not largest), units[-1])
+    return size, f"{name} ({unit})" if unit else name
+
+
+def ticks(whole: bool, most: int = 6) -> MaxNLocator:
+    return MaxNLocator(most, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
+class Quantity(NamedTuple):
+    name: str
+    units: Units = ((1, ""),)
+    more_is_better: bool = False
+    part: int | None = None  # its place in a value of several numbers
+
+    def of(self, metric: Metric, weights: Array) -> Array:
+        """NaN where there is no route."""
+        values: list[Any] = [metric.value(weight) for weight in weights.tolist()]
+        if self.part is not None:
+            values = [value and value[self.part] for value in values]
+        return np.array(values, float)
+
+
+_WIDTH, _COST = Quantity("Bandwidth", RATES, True, 0), Quantity("Cost", part=1)
+_QUANTITIES = {
+    "hops": [Quantity("Hops")],
+    "delay": [Quantity("Delay", SECONDS)],
+    "quickest": [Quantity("Time to deliver", SECONDS)],
+    "reliable": [Quantity("Chance of delivery", more_is_better=True)],
+    "widest": [_WIDTH._replace(part=None)],
+    "shortest-widest": [_WIDTH, _COST],
+    "widest-shortest": [_COST, _WIDTH],
+}
+
+
+def quantities(metric: Metric) -> list[Quantity]:
+    """The numbers in a value, the weightiest first."""
+    return _QUANTITIES.get(metric.name, [Quantity("Cost")])
+
+
+class Timeline:
+    """One phase along the x axis, up to its last change. A margin shows before and after."""
+
+    def __init__(self, scenario: Scenario, phase: Phase, last_change: float) -> None:
+        self.rounds = scenario.timing == "rounds"
+        length = last_change - phase.start or (2.0 if self.rounds else 1e-3)
+        margin = max(1.0, length * 0.05) if self.rounds else length * 0.07
+        self.first, self.last = phase.start - margin, phase.start + length + margin
+        self.start = phase.start
+        if phase.converged_at is None and phase.end > last_change:
+            self.last = min(self.last, phase.end)
+        # Rounds keep their own numbers. In seconds, 1.0032 would hide that it is 3.2 ms.
+        self._zero = 0.0 if self.rounds else phase.start
+        since = "Elapsed time" if phase.events else "Time"
+        self._unit, self._label = (1, "Round") if self.rounds else fitting(since, SECONDS, length)
+        self.happening = happening(phase)
+
+    def x(self, times: Array | Sequence[float] | float) -> Array:
+        return np.asarray((np.asarray(times, float) - self._zero) / self._unit)
+
+    def lay_out(self, axes: Axes, most_ticks: int = 10) -> None:
+        axes.set(xlim=self.x([self.first, self.last]), xlabel=self._label)
+        start, last = self.x([self.start, self.last])
+        steps = np.asarray(ticks(self.rounds, most_ticks).tick_values(start, last))
+        axes.set_xticks(steps[(steps >= start - self.rounds) & (steps >= 0) & (steps <= last)])
