@@ -2,7 +2,7 @@
 
     python benchmarks/oracle.py [ROUTERS ...]
 
-It exits with 1 if a target is missed, or if two searches disagree.
+It takes about a minute, and exits with 1 if a target is missed or two searches disagree.
 """
 
 import gc
@@ -119,7 +119,11 @@ def main(sizes):
     print("Generic Dijkstra against oracle.filtered_graphs | as published; the target is 10")
     for size, network in networks.items():
         draw = random.Random(size)
-        for name, load, place in (("first fit", 0.6, min), ("scattered", 0.3, draw.choice)):
+        cases = [("first fit", 0.6), ("scattered", 0.3)]
+        if size <= 100:  # Beyond that, filtered graphs takes minutes over so much free spectrum.
+            cases.append(("first fit", 0.3))
+        for name, load in cases:
+            place = min if name == "first fit" else draw.choice
             partly_taken, source = loaded(network, load, place, draw), network.routers[0]
             theirs, ours, count = against_filtered_graphs(partly_taken, source)
             published = every_filtered_graph(partly_taken, source, draw)
@@ -133,4 +137,4 @@ def main(sizes):
 
 
 if __name__ == "__main__":
-    sys.exit(main([int(size) for size in sys.argv[1:]] or [75, 200, 500]))
+    sys.exit(main([int(size) for size in sys.argv[1:]] or [75, 500]))

@@ -96,7 +96,7 @@ def dijkstra_tree(
     `spent` is the weight of getting to `start`, for a search that continues a route.
     """
     arcs = network.incoming if backwards else network.outgoing
-    too_far = loosened(bound)
+    too_far, sums = loosened(bound), join is add  # A plain + is quicker than a call.
     settled: dict[str, float] = {}
     via: dict[str, Link] = {}
     known = {start: empty_weight(join) if spent is None else spent}
@@ -109,7 +109,7 @@ def dijkstra_tree(
         for link in arcs[router]:
             neighbour = link.source if backwards else link.target
             if neighbour not in settled:
-                offer = join(weight, length(link))
+                offer = weight + length(link) if sums else join(weight, length(link))
                 if offer < known.get(neighbour, too_far):
                     known[neighbour] = offer
                     via[neighbour] = link

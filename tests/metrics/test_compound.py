@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import dvemu
 from dvemu.errors import InputError
@@ -87,7 +87,6 @@ def test_bad_options_are_refused(name, options, message):
 
 
 @each([metric for metric in COMPOUND if metric.isotonic])
-@settings(max_examples=15)
 @given(brute.networks(costs=(1, 2, 3), most_routers=4, most_links=5))
 def test_routers_reach_the_optimum_of_an_isotonic_metric(metric, network):
     assert dvemu.run(network, metric=metric, timing="rounds", budget=200).agrees

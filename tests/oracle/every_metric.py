@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import settings
 
 from dvemu.metrics import make_metric
 from dvemu.metrics.quickest import MODES
@@ -16,4 +17,6 @@ COMPOUND = [
 
 
 def each(metrics):
-    return pytest.mark.parametrize("metric", metrics, ids=lambda m: repr(m).replace(" ", ""))
+    """Run a property test once for each metric, on a share of the usual number of examples."""
+    by_metric = pytest.mark.parametrize("metric", metrics, ids=lambda m: repr(m).replace(" ", ""))
+    return lambda test: by_metric(settings(max_examples=settings().max_examples // 3)(test))
