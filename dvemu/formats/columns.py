@@ -60,8 +60,13 @@ class Column:
     unit: str = ""  # of its bare numbers
 
     def parse(self, value: object) -> Any:
-        bare = self.unit and str(value).strip()[-1:].isdigit()
-        return PARSERS[self.meaning](f"{value}{self.unit}" if bare else value)
+        text = ",".join(value) if isinstance(value, list) else str(value).strip()
+        return _parse(self.meaning, text + self.unit if text[-1:].isdigit() else text)
+
+
+@lru_cache(maxsize=4096)  # Most files use a few values over and over.
+def _parse(meaning: str, text: str) -> Any:
+    return PARSERS[meaning](text)
 
 
 @lru_cache(maxsize=1024)

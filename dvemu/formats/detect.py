@@ -19,7 +19,7 @@ _WEAK_SIGNATURES = {
     "json": r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[{])',
     "yaml": rf"\A\s*+\{{|^ *+(?:{_SECTIONS}) *:(?:\s*+[-\[{{#]| *\n +\S)|^topology *: ",
     "toml": rf"^[ \t]*+(?:{_SECTIONS})[ \t]*=[ \t]*[\[\"'{{]|^\[\[(?:{_SECTIONS})\]\]",
-    "cs168": r"^[hs][ \t]+[^\s,;]+[ \t]*$(?s:.*?)^l[ \t]+\S+[ \t]+\S",
+    "cs168": rf"\A{_COMMENTS}[hs][ \t]+[^\s,;]+[ \t]*(?:#.*)?$(?s:.*?)^[ \t]*l[ \t]+\S+[ \t]+\S",
 }
 _EXTENSIONS = {
     ".yaml": "yaml", ".yml": "yaml", ".json": "json", ".toml": "toml", ".graphml": "graphml",
@@ -37,6 +37,8 @@ def file_format(file: File) -> str:
     for name, signature in (_SIGNATURES | _WEAK_SIGNATURES).items():
         if re.search(signature, head, re.I | re.M):
             return named if named in ("yaml", "json") and name in ("yaml", "json") else name
+    if file.suffix == ".topo" and re.search(r"(?im)^[ \t]*l[ \t]+\S+[ \t]+\S", file.text):
+        return "cs168"  # Other programs use this extension too, for plain lists.
     return named or "table"
 
 
@@ -45,7 +47,7 @@ def document_format(document: Document) -> str:
     if not isinstance(document.root, Mapping):
         return "scenario"
     keys = {plain_key(str(key)): value for key, value in document.root.items()}
-    if isinstance(kind := keys.get("type"), str) and kind.lower().startswith("network"):
+    if isinstance(kind := keys.get("type"), str) and "network" in kind.lower():
         return "netjson"
     if keys.keys() & {"clients", "changes", "correct_routes", "end_time"} and "links" in keys:
         return "scenario" if keys.keys() & _SCENARIO_ONLY else "cs145"

@@ -5,7 +5,15 @@ from collections import defaultdict, deque
 from typing import Any
 
 from dvemu.errors import InputError, quote
-from dvemu.formats.limits import MAX_ALIASED, MAX_DEPTH, check_depth
+from dvemu.formats.limits import (
+    MAX_ALIASED,
+    MAX_DEPTH,
+    MAX_LINKS,
+    MAX_VALUES,
+    at_most,
+    check_depth,
+    count_ahead,
+)
 from dvemu.formats.text import File, one_line
 from dvemu.formats.tree import Builder, Document, Pairs, text_at
 
@@ -14,12 +22,14 @@ _JSON_TOKEN = re.compile(_STRING + r'|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 _TOML_TOKEN = re.compile(
     r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'[^'\n]*'|''' + _STRING + r"|[\w+.-]+|\n"
 )
+_ENDLESS_KEY = re.compile(rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:[\w"' \t-]++\.){{{MAX_DEPTH}}}""")
 _DATA_TAGS = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map")}
 
 
 def read_yaml(file: File) -> Document:
     import yaml
 
+    count_ahead(MAX_LINKS, r"\n *+- ", file.text, "items in lists")
     try:
         root = _yaml_tree(file)
     except yaml.MarkedYAMLError as error:
@@ -27,8 +37,9 @@ def read_yaml(file: File) -> Document:
         unclosed = re.search("flow|quoted|simple key", error.context or "")
         mark = error.context_mark if unclosed else error.problem_mark
         line = mark.line + 1 if mark else 0
-        tabbed = "\t" in "".join(file.text.split("\n", line)[line - 1 : line])
-        hint = "Use spaces, not tabs." if tabbed else "Check the indentation, brackets and quotes."
+        hint = "Check the indentation, brackets and quotes."
+        if re.search("[\t\xa0]", "".join(file.text.split("\n", line)[line - 1 : line])):
+            hint = "Use plain spaces, not tabs or no-break spaces."
         problem = f"this is not valid YAML: {one_line(error.problem or '')}"
         raise InputError(problem, hint, file.place(line)) from None
     except (yaml.YAMLError, ValueError) as error:
@@ -49,7 +60,7 @@ def _yaml_tree(file: File) -> Any:
     size = aliased = 0
     # Only the parser runs. No constructor does, so no tag can make an object.
     for event in yaml.parse(file.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-        line = event.start_mark.line + 1
+        line = event.start_mark.line + 1 if event.start_mark else 0
         if (tag := getattr(event, "tag", None)) and tag not in _DATA_TAGS:
             hint = "A scenario is plain data: remove the tag, or put the text in quotes."
             raise InputError(f"the tag {quote(tag)} is not allowed", hint, file.place(line))
@@ -99,6 +110,8 @@ def _merge(pairs: Pairs, file: File) -> None:
 def read_json(file: File) -> Document:
     import json
 
+    at_most(MAX_VALUES, file.text.count(",") + file.text.count('":'), "values")
+
     def forget(_: object) -> None: ...
 
     # The library judges the syntax, but keeps no lines; a second pass over the tokens does.
@@ -131,11 +144,9 @@ def read_json(file: File) -> Document:
 def read_toml(file: File) -> Document:
     import tomllib
 
-    if dotted := re.search(
-        rf"""(?m)^[ \t\[]*+(?:[^.=\n#]++\.){{{MAX_DEPTH}}}[^=\n]*[=\]]""", file.text
-    ):
-        if re.fullmatch(r"[\s\w.\[\]=-]+", dotted[0]):  # The library is slow on endless keys.
-            check_depth(MAX_DEPTH + 1, file.name)
+    at_most(MAX_VALUES, file.text.count(",") + 2 * file.text.count("="), "values")
+    if _ENDLESS_KEY.search(file.text):  # The library takes quadratic time over those.
+        check_depth(MAX_DEPTH + 1, file.name)
     try:
         root = tomllib.loads(file.text, parse_float=str)
     except ValueError as error:

@@ -7,7 +7,14 @@ from typing import NoReturn
 
 from dvemu.errors import InputError, quote
 from dvemu.formats.draft import Draft
-from dvemu.formats.limits import MAX_LINKS, MAX_ROUTERS, at_most, check_depth
+from dvemu.formats.limits import (
+    MAX_LINKS,
+    MAX_ROUTERS,
+    MAX_VALUES,
+    at_most,
+    check_depth,
+    count_ahead,
+)
 from dvemu.formats.text import File
 
 Attributes = dict[str, str]
@@ -20,11 +27,12 @@ _TOKEN = re.compile(
       | --|->|.""",
     re.VERBOSE,
 )
+_ESCAPE = re.compile(r'\\\n|\\(["\\])')
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
-_MAX_DEFAULTS = 200  # Every node or edge gets a copy of them.
 
 
 def read_dot(file: File) -> Draft:
+    count_ahead(MAX_LINKS, r"-[->](?!-)", file.text, "links")
     parser = _Parser(file)
     parser.graph()
     draft = Draft(declared=True, drawing=True)
@@ -48,7 +56,7 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
         if kind == "word":
             yield token.lower() if token.lower() in _KEYWORDS else "name", token, line
         elif kind == "quoted":
-            yield "name", re.sub(r'\\\n|\\(["\\])', r"\1", token[1:-1]), line
+            yield "name", _ESCAPE.sub(r"\1", token[1:-1]) if "\\" in token else token[1:-1], line
         elif kind == "html":
             yield "name", re.sub(r"<[^<>]*>", "", token[1:-1]), line
         elif kind is None:
@@ -68,7 +76,7 @@ class _Parser:
         self.nodes: dict[str, tuple[Attributes, int]] = {}
         self.edges: dict[object, tuple[str, str, Attributes, int]] = {}
         self.groups: dict[str, dict[str, None]] = {}
-        self.written = 0
+        self.links = self.values = 0
 
     def graph(self) -> None:
         self.strict = self.accept("strict")
@@ -92,6 +100,7 @@ class _Parser:
             if (kind := self.kind) in defaults:
                 self.expect(kind)
                 defaults[kind] = defaults[kind] | self.attributes()
+                self.copied(len(defaults[kind]))
             elif not self.accept(";"):
                 named |= self.statement(defaults, depth)
         return named
@@ -105,10 +114,11 @@ class _Parser:
         for name in chain[0] if len(chain) == 1 and not grouped else ():
             self.nodes[name][0].update(attributes)
         attributes = defaults["edge"] | attributes
-        at_most(_MAX_DEFAULTS, len(attributes), "attributes", self.file.place(line))
+        self.copied(len(attributes) + sum(map(len, chain)))
         for tails, heads in pairwise(chain):
-            self.written += len(tails) * len(heads)
-            at_most(MAX_LINKS, self.written, "links", self.file.place(line))
+            self.links += len(tails) * len(heads)
+            at_most(MAX_LINKS, self.links, "links", self.file.place(line))
+            self.copied(len(tails) * len(heads) * len(attributes))
             for pair in product(tails, heads):
                 self.edge(pair, attributes, line)
         return {name: None for names in chain for name in names}
@@ -136,7 +146,7 @@ class _Parser:
             if name not in self.nodes:
                 self.nodes[name] = (dict(defaults["node"]), line)
                 at_most(MAX_ROUTERS, len(self.nodes), "routers")
-                at_most(_MAX_DEFAULTS, len(defaults["node"]), "attributes")
+                self.copied(len(defaults["node"]))
             names[name] = None
         return names
 
@@ -154,6 +164,12 @@ class _Parser:
         while self.accept("+"):
             pieces.append(self.expect("name"))
         return "".join(pieces)
+
+    def copied(self, count: int) -> None:
+        """Defaults and subgraphs let a few words stand for very many."""
+        self.values += count
+        if self.values > MAX_VALUES:
+            at_most(MAX_VALUES, self.values, "values", self.file.place(self.line))
 
     def accept(self, kind: str) -> bool:
         if found := self.kind == kind:

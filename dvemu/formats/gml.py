@@ -6,7 +6,14 @@ from typing import Any
 
 from dvemu.errors import InputError, quote
 from dvemu.formats.draft import Draft
-from dvemu.formats.limits import MAX_VALUES, at_most, check_depth
+from dvemu.formats.limits import (
+    MAX_LINKS,
+    MAX_ROUTERS,
+    MAX_VALUES,
+    at_most,
+    check_depth,
+    count_ahead,
+)
 from dvemu.formats.text import File
 from dvemu.formats.tree import Items
 from dvemu.formats.values import finite
@@ -16,6 +23,8 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
 def read_gml(file: File) -> Draft:
+    count_ahead(MAX_ROUTERS, r"node\s*+\[", file.text, "routers")
+    count_ahead(MAX_LINKS, r"edge\s*+\[", file.text, "links")
     top = _parse(file)
     graphs = [value for key, value in top if key.lower() == "graph" and isinstance(value, Items)]
     if not graphs:

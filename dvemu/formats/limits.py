@@ -1,5 +1,8 @@
 """How much input is too much. Each limit lies far above any real file."""
 
+import re
+from itertools import islice
+
 from dvemu.errors import InputError
 
 MAX_BYTES = 100_000_000  # of a file, also once it is unpacked
@@ -15,6 +18,12 @@ def at_most(limit: int, count: float, things: str, place: str = "") -> None:
     if count > limit:
         hint = "That is the limit; use a smaller network, or a part of this one."
         raise InputError(f"there are more than {limit:,} {things}", hint, place)
+
+
+def count_ahead(limit: int, pattern: str, text: str, things: str) -> None:
+    """Refuse a text with too many matches of `pattern`, before anything is built from it."""
+    if len(text) > limit and next(islice(re.finditer(pattern, text), limit, None), None):
+        at_most(limit, limit + 1, things)
 
 
 def check_depth(depth: int, place: str = "") -> None:

@@ -113,26 +113,36 @@ def _among(name: str, rows: list[Row]) -> bool:
 
 def _stands_apart(table: Table, row: Row, below: list[Row]) -> bool:
     """Whether a row at the top is a title, a heading or counts, rather than a link."""
-    cells, sample = row.filled, [r for r in below[-200:] if len(r.filled) > 1]
-    costed = bool(sample) and all(len(r.filled) > 2 for r in sample[1:] or sample)
+    cells, sample = row.filled, [r.filled for r in below[-200:] if len(r.filled) > 1]
+    costed = bool(sample) and all(len(other) > 2 for other in sample[1:] or sample)
     if len(cells) == 1:
         return True
     if len(cells) == 2 and all(map(_is_count, cells)):
         return costed or _counts_fit(table, row, below)
     known = [_among(cell, below) for cell in cells[:2]]
-    if not all(map(is_value, cells[2:3])) or (len(cells) == 2 and costed):
-        if any(known) and not all(known) and (len(cells) > 3 or len(cells) == 2):
-            if table.delimiter == SPACES and max(map(len, cells[:2])) > 3:
-                _ask(table, row)
-        return not any(known) or (len(cells) > 2 and column(cells[2]).meaning != "")
-    if any(known) or not all(re.search(r"[^\W\d]{3}", cell) for cell in cells[:2]):
+    words = [_is_word(cell) for cell in cells[:2]]
+    spaced = table.delimiter == SPACES
+
+    lacks_cost = costed if len(cells) == 2 else not is_value(cells[2])
+    if lacks_cost:
+        if spaced and sum(known) == 1 and any(words) and len(cells) != 3:
+            _ask(table, row)  # such as `Topology 1`
+        return not any(known) or any(column(cell).meaning for cell in cells[2:3])
+    if any(known) or not all(words):
         return False
-    wordy = any(re.search(r"[^\W\d]{3}", cell) for r in sample for cell in r.cells[:2])
-    if len(cells) == 2 and not wordy:
+    # Two words that occur nowhere else: a link of its own, or `Von Nach`, or `Lab network 2024`.
+    if all(column(cell).meaning for cell in cells):
         return True
-    if len(below) > 1 and (len(cells) == 2 or (not wordy and table.delimiter == SPACES)):
+    wordy = any(_is_word(cell) for other in sample for cell in other[:2])
+    if len(cells) == 2 and sample and not wordy:
+        return True
+    if len(below) > 1 and (len(cells) == 2 or (spaced and not wordy)):
         _ask(table, row)
     return False
+
+
+def _is_word(cell: str) -> bool:
+    return re.search(r"[^\W\d]{3}", cell) is not None or cell.lower() == "to"
 
 
 def _counts_fit(table: Table, row: Row, below: list[Row]) -> bool:
@@ -168,9 +178,9 @@ def _columns(
             draft.note("With no heading, the third column is the cost (--cost column4).")
         return 0, 1, {2: "cost"} | {i: f"column{i + 1}" for i in range(3, width)}
     found = {i: column(cell) for i, cell in enumerate(islice(heading.cells, 200)) if cell}
-    if repeated := [n for n, k in Counter(c.name.lower() for c in found.values()).items() if k > 1]:
-        if column(repeated[0]).meaning not in ("", "source", "target"):
-            problem = f"two columns are called {quote(repeated[0])}"
+    for name, count in Counter(c.name.lower() for c in found.values()).items():
+        if count > 1 and column(name).meaning not in ("", "source", "target"):
+            problem = f"two columns are called {quote(name)}"
             raise InputError(problem, "Rename one of them.", table.place(heading))
     ranked = sorted(found, key=lambda i: found[i].rank)
     ends = [next((i for i in ranked if found[i].meaning == e), -1) for e in ("source", "target")]

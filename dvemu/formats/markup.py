@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from dvemu.errors import InputError
-from dvemu.formats.limits import MAX_VALUES, at_most, check_depth
+from dvemu.formats.limits import MAX_LINKS, MAX_ROUTERS, MAX_VALUES, check_depth, count_ahead
 from dvemu.formats.text import File
 
 
@@ -36,17 +36,16 @@ class Element:
 
 
 def read_xml(file: File) -> Element:
+    count_ahead(MAX_VALUES, "<[^/]", file.text, "elements")
+    count_ahead(MAX_ROUTERS, "<node ", file.text, "routers")
+    count_ahead(MAX_LINKS, "<(?:edge|link)[ >]", file.text, "links")
     text = file.text.lstrip()
     skipped = file.text.count("\n", 0, len(file.text) - len(text))
     parser = expat.ParserCreate()
     opened = [Element("", {}, 0)]
     pieces: list[str] = []
-    count = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        count += 1
-        at_most(MAX_VALUES, count, "elements")
         check_depth(len(opened))
         plain = {name.lower(): value for name, value in attributes.items()}
         element = Element(tag.rpartition(":")[2].lower(), plain, parser.CurrentLineNumber + skipped)

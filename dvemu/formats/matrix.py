@@ -17,6 +17,7 @@ from dvemu.formats.rows import (
     names_both_ends,
     plain_number,
 )
+from dvemu.formats.text import one_line
 from dvemu.formats.values import BLANKS
 
 _NO_LINK = re.compile(r"(?:[-+]?0+|[-−]1|9{3,})(?:[.,]0*)?(?:e\+?0+)?|9\.9{2,}0*e\+0*[2-9]")
@@ -40,40 +41,49 @@ def find_matrix(table: Table, reading: Reading, insist: bool) -> Matrix | None:
     """The matrix that a table ends with, if it does."""
     rows = table.rows
     first = next(i for i, row in enumerate(rows) if len(row.filled) > 1)
-    for start in range(min(len(rows) - 1, _MAX_PREAMBLE)):
+    for start in range(first, min(len(rows) - 1, first + _MAX_PREAMBLE)):
         above, top, body = rows[:start], rows[start], rows[start + 1 :]
         if matrix := _named_both_ways(table, above, top, body, reading.header):
             return matrix
         if names_both_ends(top.cells) and not insist and len(top.filled) != len(body):
             return None
-        if start >= first and _numeric(top.cells[1:]) and not _is_counts(top, len(body)):
+        begun = _numeric(top.cells[1:]) or (top.cells[0] == "0" and _numeric(top.cells[:2]))
+        if begun and len(top.filled) > 1 and not _is_counts(top, body):
             break
     else:
-        start = first
+        start = len(rows) - 1 if len(rows) - first < _MAX_PREAMBLE else first
     if start and len(rows[start - 1].filled) == 1 and no_link(rows[start - 1].cells[0]):
         start -= 1  # The first row of a lower triangle.
     matrix = _less_named(rows[:start], rows[start:], reading.header)
-    diagonal = [row.cells[i] for i, row in enumerate(matrix.rows) if i < len(row.cells)]
-    size, width = len(matrix.rows), max(_width(row) for row in matrix.rows)
-    if insist:
-        return matrix
-    if size > 2 * width + 2 or not _mostly_numeric(matrix.rows):
-        return None
+    return matrix if insist or _is_matrix(table, matrix) else None
+
+
+def _is_matrix(table: Table, matrix: Matrix) -> bool:
+    """Whether a block of numbers is a matrix, even a faulty one, rather than a list of links."""
+    size, width = len(matrix.rows), max(map(_width, matrix.rows))
+    if size == 1 or size > 2 * width + 2 or not _mostly_numeric(matrix.rows):
+        return False
+    diagonal = _diagonal(matrix.rows)
     hollow = all(map(no_link, diagonal))
-    if hollow and size > 1 and width > 3:
-        return matrix
-    if size != width or size == 1:
-        return None
-    if size > 3 or hollow or len(set(diagonal)) == 1:
-        ends = [cell for row in matrix.rows for cell in [*row.cells, ""][:2]]
-        counted = bool(matrix.above) and matrix.above[-1].filled == [str(size)]
-        if hollow and (matrix.row_names or counted or not all(map(str.isdecimal, ends))):
-            return matrix
-        if not matrix.row_names:
-            problem = f"this {size} by {size} block could be a list of links or a matrix"
-            hint = "Say which, with --format links or --format matrix."
-            raise InputError(problem, hint, table.place(matrix.rows[0]))
-    return None
+    if hollow and width > 3:
+        return True
+    if size != max(len(row.cells) if hollow else _width(row) for row in matrix.rows):
+        return False
+    if matrix.row_names:
+        return hollow
+    ends = [cell for row in matrix.rows for cell in [*row.cells, ""][:2]]
+    counted = bool(matrix.above) and matrix.above[-1].filled == [str(size)]
+    if hollow and (counted or not all(map(str.isdecimal, ends))):
+        return True
+    if hollow or size > 3 or len(diagonal) == 1:
+        problem = f"this {size} by {size} block could be a list of links or a matrix"
+        hint = "Say which, with --format links or --format matrix."
+        raise InputError(problem, hint, table.place(matrix.rows[0]))
+    return False
+
+
+def _diagonal(rows: list[Row]) -> set[str]:
+    return {row.cells[i] for i, row in enumerate(rows) if i < len(row.cells)}
 
 
 def _numeric(cells: list[str]) -> bool:
@@ -85,8 +95,10 @@ def _mostly_numeric(rows: list[Row]) -> bool:
     return sum(not _numeric(row.cells) for row in rows) <= (len(rows) > 3)
 
 
-def _is_counts(row: Row, below: int) -> bool:
-    return row.filled == [str(below)] * 2 and below > 2
+def _is_counts(row: Row, below: list[Row]) -> bool:
+    """Whether a row gives the size of the square below it, as in `5 5`."""
+    square = len(row.filled) == 2 < len(below) == len(below[0].cells)
+    return square and row.filled[0] == str(len(below))
 
 
 def _width(row: Row) -> int:
@@ -96,49 +108,59 @@ def _width(row: Row) -> int:
 def _named_both_ways(
     table: Table, above: list[Row], top: Row, body: list[Row], header: bool | None
 ) -> Matrix | None:
+    """The matrix below `top`, if the names in `top` come again down its first column."""
     names = top.cells[: _width(top)]
-    if header is False or len(names) < 2 or len(body) > 2 * len(names):
+    if header is False or len(body) > 2 * len(names):
         return None
     beside = [row.cells[0] for row in body]
-    cornered = len(names) > len(body) or names[0] not in beside
-    corner, names = (names[0], names[1:]) if cornered else ("", names)
     rows = [Row(row.line, row.cells[1:]) for row in body]
-    shared = len({name.casefold() for name in names} & {name.casefold() for name in beside})
-    if shared < 2 or 2 * shared <= len(names) or not _mostly_numeric(rows):
+    cornered = len(names) > len(body) or names[0] not in beside
+    corner, names = (names[0], names[1:]) if cornered else (None, names)
+    if not _mostly_shared(names, beside):
+        _refuse_misplaced_names(table, top, body)
         return None
-    if _numeric(names) and not header:
-        # Numbers are names only if they cannot be the first row of the matrix, or a link.
-        if is_number(corner) or sorted(names) != sorted(beside) or len(set(names)) < len(names):
-            return None
-        if not cornered and any(_width(row) != len(names) for row in rows):
-            return None
-        diagonal = {row.cells[i] for i, row in enumerate(rows) if i < len(row.cells)}
-        if not all(map(no_link, diagonal)):
-            return None
-        if cornered and diagonal == {corner}:
-            if names not in ([str(i + first) for i in range(len(names))] for first in (0, 1)):
-                return None
-            hint = "Say which, with --header true or --header false."
-            raise InputError("this row could hold names or costs", hint, table.place(top))
-    elif (
-        not cornered
-        and len(names) == 2
-        and not all(no_link(r.cells[i]) for i, r in enumerate(rows[:2]) if i < len(r.cells))
-    ) or (cornered and len(names) == 2 and sorted(names) != sorted(beside)):
+    diagonal = _diagonal(rows)
+    hollow = all(map(no_link, diagonal))
+    if not _numeric(names) or header:
+        return Matrix(above, rows, beside, names) if hollow or len(names) > 2 else None
+
+    # Numbers are names only if they cannot be the first row of the matrix, or a link.
+    if is_number(corner or "") or not hollow or sorted(set(names)) != sorted(beside):
         return None
+    if corner is None and any(_width(row) != len(names) for row in rows):
+        return None
+    if diagonal == {corner}:
+        if names not in ([str(i + first) for i in range(len(names))] for first in (0, 1)):
+            return None
+        hint = "Say which, with --header true or --header false."
+        raise InputError("this row could hold names or costs", hint, table.place(top))
     return Matrix(above, rows, beside, names)
+
+
+def _mostly_shared(names: list[str], others: list[str]) -> bool:
+    shared = set(map(str.casefold, names)) & set(map(str.casefold, others)) - {""}
+    return len(shared) > max(1, len(names) / 2)
+
+
+def _refuse_misplaced_names(table: Table, top: Row, body: list[Row]) -> None:
+    names = [cell for cell in top.cells if not _numeric([cell]) or cell.lower() == "x"]
+    for i in range(1, len(top.cells)) if len(names) > 3 else ():
+        if _mostly_shared(names, [row.cells[i] for row in body if i < len(row.cells)]):
+            problem = f"this looks like a matrix, but its names are in column {i + 1}"
+            raise InputError(problem, "Move them to the first column.", table.place(top))
 
 
 def _less_named(above: list[Row], rows: list[Row], header: bool | None) -> Matrix:
     """A matrix with names above it, or beside it, or with none."""
     if header and not above and len(rows) > 1:
         above, rows = rows[:1], rows[1:]
-    if not any(_numeric(row.cells[:1]) for row in rows if row.cells[0].lower() != "x"):
-        names = [row.cells[0] for row in rows]
-        return Matrix(above, [Row(row.line, row.cells[1:]) for row in rows], names, names)
-    if above and header is not False and len(names := above[-1].filled) == len(rows) > 1:
-        if header or not (_numeric(names) or names_both_ends(names[:2])) or len(names) > 3:
-            return Matrix(above[:-1], rows, names, names)
+    beside = [row.cells[0] for row in rows]
+    if not any(_numeric([name]) for name in beside if name.lower() != "x"):
+        return Matrix(above, [Row(row.line, row.cells[1:]) for row in rows], beside, beside)
+    names = above[-1].filled if above and header is not False else []
+    heading = len(names) <= 3 and (_numeric(names) or names_both_ends(names[:2]))
+    if len(names) == len(rows) > 1 and (header or not heading):
+        return Matrix(above[:-1], rows, names, names)
     return Matrix(above, rows, [], [])
 
 
@@ -195,7 +217,7 @@ def _match(table: Table, matrix: Matrix, names: list[str], columns: list[str]) -
     for name, found in zip(columns, matched, strict=True):
         if not found:
             problem = f"the column {quote(name)} has no row"
-            raise InputError(problem, suggest(name, names), table.place(rows[0]))
+            raise InputError(problem, suggest(name, map(one_line, names)), table.place(rows[0]))
     if sorted(matched) != sorted(names):
         hint = "Give each router one row and one column."
         raise InputError("the rows and the columns differ", hint, table.place(rows[0]))

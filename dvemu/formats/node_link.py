@@ -51,7 +51,8 @@ def read_netjson(document: Document) -> Draft:
     top = document.mapping(document.root, _GRAPH)
     if len(graphs := document.items(top.get("collection"), _GRAPH)) == 1:
         top = document.mapping(graphs[0], _GRAPH)
-    if (kind := str(document.scalar(top.get("type", "NetworkGraph")))).lower() != "networkgraph":
+    kind = str(document.scalar(top.get("type", "NetworkGraph"))).strip()
+    if kind.lower() != "networkgraph":
         hint = "Give one NetworkGraph, with its nodes and links."
         raise InputError(f"this NetJSON is a {quote(kind)}", hint)
     draft = Draft(paired=True)

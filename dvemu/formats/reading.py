@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dvemu import units
 from dvemu.errors import InputError, quote
@@ -21,8 +22,7 @@ _format = one_of(
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """One value, or the bounds between which each link draws its own."""
 
     low: float

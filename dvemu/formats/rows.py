@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dvemu.errors import InputError, quote
 from dvemu.formats.columns import column
-from dvemu.formats.limits import MAX_LINKS, MAX_VALUES, at_most
+from dvemu.formats.limits import MAX_LINKS, MAX_VALUES, at_most, count_ahead
 from dvemu.formats.values import BLANKS
 
 SPACES = " "  # as a delimiter: any run of white space
@@ -57,7 +57,7 @@ def names_both_ends(cells: list[str]) -> bool:
 
 
 def split_text(name: str, text: str) -> Table:
-    at_most(2 * MAX_LINKS, text.count("\n"), "lines")
+    count_ahead(MAX_LINKS, r"\n.", text, "rows")
     at_most(MAX_VALUES, max(map(text.count, _DELIMITERS)), "values")
     lines = [(n, line) for n, line in enumerate(io.StringIO(text), 1) if not line.isspace()]
     stated = re.fullmatch(r'"?sep=([^"\n])"?[,;\t]*\n?', lines[0][1], re.I)
@@ -107,7 +107,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in re.sub(r'"[^"]*"', "q", line).split(delimiter)]
     if '"' not in line and "#" not in line:
         return line.split(maxsplit=MAX_VALUES)
-    words = []
+    words: list[str] = []
     for match in _WORD.finditer(line):
         if words and match[2] and _COMMENT.match(match[2]) and match[2][0] == "#":
             break
@@ -133,15 +133,16 @@ def _only_spaces_fit(parted: list[list[str]], spaced: list[list[str]]) -> bool:
     """Whether the sign is only in names or numbers, as in `San+Jose,+CA Dallas,+TX 2,5`."""
 
     def regular(rows: list[list[str]]) -> bool:
-        body = rows[1:] or rows  # The first may be a heading.
-        return len(set(map(len, body))) == 1 and all(is_value(c) for r in body for c in r[2:])
+        return len(set(map(len, rows))) == 1 and all(is_value(c) for r in rows for c in r[2:])
 
+    if not regular(spaced) and len(spaced) > 1:  # The first row may be a heading.
+        parted, spaced = parted[1:], spaced[1:]
     if not regular(spaced) or len(spaced[-1]) < 3:
         return False
     if not any(" " in cell for cells in parted for cell in cells):
         return False
-    split_number = all(len(cells) == 2 and is_number(cells[1]) for cells in parted[1:] or parted)
-    return split_number or not regular(parted) or len(parted) < len(spaced)
+    split_number = all(len(cells) == 2 and is_number(cells[1]) for cells in parted)
+    return split_number or not regular(parted)
 
 
 _GROUPS = r"[-+]?[1-9]\d{{0,2}}(?:[{0}'’ \xa0\u202f]\d{{3}})+(?:[{1}]\d+)?"

@@ -55,7 +55,7 @@ def read_sndlib(file: File) -> Draft:
 def _native(file: File) -> tuple[list[_Node], list[_Link], bool]:
     nodes: list[_Node] = []
     links: list[_Link] = []
-    section, closed = "", set()
+    section, closed = "", set[str]()
     for line, text in file.lines():
         if section not in _EXAMPLES:
             heading = re.fullmatch(r"(\w+)\s*\(", text)

@@ -1,6 +1,7 @@
 """From a SOURCE to what it holds: a topology, or a document that may be a scenario."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -67,6 +68,8 @@ class NoSuchFile(InputError):
 
 def read_file(file: File, reading: Reading) -> Topology | Document:
     kind = reading.format or file_format(file)
+    if reading.format and _has_topology(file):  # The format is that of its topology.
+        kind = "scenario"
     if kind in _TEXT_READERS:
         draft = _function(_TEXT_READERS[kind])(file)
     elif kind in (*_DOCUMENTS, *_DOCUMENT_READERS, "scenario"):
@@ -81,6 +84,12 @@ def read_file(file: File, reading: Reading) -> Topology | Document:
         draft, kind = _function("tables.read_table")(file, kind, reading)
     draft.notes[:0] = file.notes
     return _finish(draft, kind, reading)
+
+
+def _has_topology(file: File) -> bool:
+    if file.is_workbook or file_format(file) not in _DOCUMENTS:
+        return False
+    return re.search(r"""(?im)(?:^|[{,])[ \t]*+["']?topology["']?\s*+[:=]""", file.text) is not None
 
 
 def _finish(draft: Draft, kind: str, reading: Reading) -> Topology:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,6 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]{1,40})""")
+# Four accented letters in a row are another script, and "Ã©" is UTF-8 with a stray byte nearby.
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff][\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]"
+)
+_FENCED = re.compile(r"(\s*+)```\w*+(\n.*\n)```\s*+", re.DOTALL)
 # What a terminal would obey: control codes, and the marks that reverse the order of text.
 _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _COMMENT = re.compile(r"(?<!\S)#.*")
@@ -83,12 +89,14 @@ class File:
     def text(self) -> str:
         """The content, with `\\n` between its lines."""
         text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if fenced := _FENCED.fullmatch(text):  # It was copied out of some Markdown.
+            text = fenced[1] + fenced[2]
         if "\0" in text:
-            hint = "Save it as text, CSV or xlsx; if it is text, give its --encoding."
-            raise InputError("this is not a text file", hint, self.name)
+            raise self._not_text()
         if not text or text.isspace():
             raise InputError("the file is empty", "List some links, like `A B 4`.", self.name)
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        return text
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that hold something, with their numbers, and without `# comments`."""
@@ -108,15 +116,20 @@ class File:
             if encoding:
                 hint = "Save it as UTF-8, or give its --encoding."
                 raise InputError(f"this is not {encoding}", hint, self.place(line)) from None
-        declared = _DECLARED.match(self.data)
-        try:
-            encoding = text_encoding(declared[1].decode()) if declared else "utf-8"
-            return self.data.decode(encoding)
-        except (InputError, UnicodeError):
-            self.notes.append(
-                f"Line {line} is not UTF-8, so the file was read as Windows-1252 (--encoding)."
-            )
-            return self.data.decode("cp1252", "backslashreplace")
+        if declared := _DECLARED.match(self.data):
+            with suppress(InputError, UnicodeError):
+                return self.data.decode(text_encoding(declared[1].decode()))
+        if b"\0" in self.data:
+            raise self._not_text()
+        if _NOT_WESTERN.search(self.data):
+            hint = "Save it as UTF-8, or give its --encoding, such as cp1251 or shift-jis."
+            raise InputError("this is neither UTF-8 nor Windows-1252", hint, self.place(line))
+        self.notes.append(f"Line {line} is not UTF-8, so it was read as Windows-1252 (--encoding).")
+        return self.data.decode("cp1252")
+
+    def _not_text(self) -> InputError:
+        hint = "Save it as text, CSV or xlsx; if it is text, give its --encoding."
+        return InputError("this is not a text file", hint, self.name)
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

@@ -45,6 +45,8 @@ class ValueReader:
         if self.drawing and "cost" not in values and "label" in extra:
             values["cost"] = extra.pop("label")
             self.note("A number in `label` is the cost.")
+        elif "label" in extra and extra["label"] == values.get("cost"):
+            del extra["label"]
         return values, extra
 
     def _ignored(self, found: Column, value: object) -> bool:

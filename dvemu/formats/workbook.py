@@ -84,9 +84,9 @@ def _check_archive(file: File) -> None:
 
 def _table(file: File, title: str, rows: list[Row]) -> Table:
     name = f"{file.name}, sheet {quote(title)}"
-    if len(rows) > 1 and all(len(row.filled) == 1 for row in rows):
-        if all(re.search(r"[^\s,;][,;][^\s,;]", row.filled[0]) for row in rows):
-            return split_text(name, "\n".join(row.filled[0] for row in rows))  # CSV in column A
+    lines = [row.filled[0] for row in rows if len(row.filled) == 1]
+    if len(lines) == len(rows) > 1 and all(re.search(r"\S[,;]\S", line) for line in lines):
+        return split_text(name, "\n".join(lines))  # A CSV file, opened into one column.
     return Table(name, rows)
 
 
