@@ -28,7 +28,9 @@ _LOG.addHandler(logging.NullHandler())  # What the client logs, it also raises.
 class BrokerError(OutsideError):
     """The broker cannot be reached, or no longer."""
 
-    was_connected = True
+
+class Unreachable(BrokerError):
+    """No connection came about."""
 
 
 @dataclass(frozen=True)
@@ -91,9 +93,7 @@ class Broker:
             hint = f"Check {USERNAME} and {PASSWORD} in the environment."
         elif "certificate verify" in reason:
             hint = f"Use the host name on its certificate, and set {CA} to its authority's file."
-        failure = BrokerError(f"cannot connect to the broker: {reason}", hint, str(self))
-        failure.was_connected = False
-        return failure
+        return Unreachable(f"cannot connect to the broker: {reason}", hint, str(self))
 
 
 def _tls_context() -> ssl.SSLContext:

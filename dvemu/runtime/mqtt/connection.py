@@ -18,7 +18,7 @@ from dvemu.errors import DvemuError
 from dvemu.runtime.mqtt import items
 from dvemu.runtime.mqtt.broker import Broker, BrokerError, run_asyncio
 from dvemu.runtime.mqtt.items import Item, Lost
-from dvemu.runtime.mqtt.stream import FORMAT, PATIENCE, TICK, Frame, Malformed, Stream
+from dvemu.runtime.mqtt.stream import FORMAT, PATIENCE, TICK, Frame, Malformed, Stream, Unreadable
 
 ROOT = f"dvemu/{FORMAT}"
 DIRECTOR = 0  # its address
@@ -60,7 +60,7 @@ class Connection:
         try:
             while not self._connected:
                 await self.wait(TICK)
-                self.check()
+                self._check()
             yield self
         finally:
             self._closing = True
@@ -75,7 +75,7 @@ class Connection:
         """The next item and its sender, if one has come."""
         if self._inbox:
             return self._inbox.popleft()
-        self.check()
+        self._check()
         return None
 
     async def wait(self, seconds: float) -> None:
@@ -92,8 +92,14 @@ class Connection:
         """Whether a peer has missed so many heartbeats that it is probably the one at fault."""
         return peer in self._streams and self._streams[peer].silent > PATIENCE // 2
 
-    def check(self) -> None:
-        """Raise what went wrong with the broker, if anything did."""
+    def check_broker(self) -> None:
+        """Before a peer is blamed: raise BrokerError if the fault is the broker's."""
+        self._check()
+        if self.address == DIRECTOR and self.is_silent(DIRECTOR):
+            hint = "Check that it is alive, and lets this user read and write under dvemu/."
+            raise BrokerError("the broker delivers nothing", hint, str(self.broker))
+
+    def _check(self) -> None:
         if self._failure:
             raise self._failure
 
@@ -170,13 +176,13 @@ class Connection:
             frame = Frame.unpack(topic, payload)
             if peer not in self._streams and len(self._streams) >= MOST_PEERS:
                 raise Malformed("one peer too many")
-            for data in self._stream(peer).read(frame):
-                try:
+            try:
+                for data in self._stream(peer).read(frame):
                     self._inbox.append((peer, items.unpack(data)))
-                except Malformed as error:  # It was acknowledged, so no better one will come.
-                    self._lose(peer, f"sent something that cannot be read ({error})")
-                    raise
-                self._wake_trio()
+                    self._wake_trio()
+            except Unreadable as error:
+                self._lose(peer, f"sent something that cannot be read ({error})")
+                raise
 
     def _lose(self, peer: int, how: str, hint: str = "") -> None:
         if peer not in self._lost:
@@ -206,13 +212,8 @@ class Connection:
                 await self._publish(client, peer, stream.tick())
                 mute = DIRECTOR in (peer, self.address) and stream.silent > PATIENCE
                 if (mute or stream.stalled > PATIENCE) and peer not in self._lost:
-                    self._check_broker()
+                    self.check_broker()
                     self._lose(peer, *((SILENT,) if mute else (DEAF, DEAF_HINT)))
-
-    def _check_broker(self) -> None:
-        if self.address == DIRECTOR and self.is_silent(DIRECTOR):
-            hint = "Check that it is alive, and lets this user read and write under dvemu/."
-            raise BrokerError("the broker delivers nothing", hint, str(self.broker))
 
     async def _publish(self, client: aiomqtt.Client, peer: int, frames: list[Frame]) -> None:
         topic = f"{self._topics}/{peer}/{self.address}"

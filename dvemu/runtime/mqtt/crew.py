@@ -158,7 +158,7 @@ class Crew:
     async def _loss(self, lost: Lost) -> OutsideError:
         # A broker that dies takes the workers with it, and is then the one to blame.
         await trio.sleep(2 * TICK)
-        self.connection.check()
+        self.connection.check_broker()
         address, how, hint = lost.peer, lost.how, lost.hint
         if self.connection.is_silent(address) and how != GONE:  # Another worker missed it first.
             how, hint = SILENT, ""

@@ -114,7 +114,7 @@ class _LiveDirector(Director):
         while (first := self.next_time()) < limit:
             stride = self.quiet_time() * STRIDE or NEVER
             end = min(limit, math.nextafter(first + stride, NEVER))
-            if not await self._order(items.Advance(self.turn + 1, end), allowed):
+            if not await self._order(items.Advance(self.turn + 1, float(end)), allowed):
                 await self._order(items.Advance(self.turn + 1, 0.0))
                 self.trace.gave_up = self.next_time() < limit
                 return

@@ -6,13 +6,13 @@
 Workers send each other nothing but Parcels. A field of `bytes` was made by the run's Codec.
 """
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import msgspec
 from msgspec import Meta, Struct
 
 from dvemu.runtime.mqtt.settings import FASTEST, MOST_WORKERS, SLOWEST
-from dvemu.runtime.mqtt.stream import Malformed
+from dvemu.runtime.mqtt.stream import Unreadable
 
 Count = Annotated[int, Meta(ge=0)]
 Time = Annotated[float, Meta(ge=0)]
@@ -34,7 +34,7 @@ class Dismiss(_Item):
 
 
 class Setup(_Item):
-    scenario: dict[str, Any]
+    scenario: str  # as JSON
     router: Text  # the digest of the router file that the run needs, if it needs one
     workers: Annotated[list[Count], Meta(min_length=1, max_length=MOST_WORKERS)]  # addresses
     speed: Annotated[float, Meta(ge=SLOWEST, le=FASTEST)]
@@ -139,5 +139,5 @@ def unpack(data: bytes) -> Item:
     try:
         item: Item = _decoder.decode(data)
     except (msgspec.DecodeError, ValueError, RecursionError) as error:
-        raise Malformed(str(error)) from error
+        raise Unreadable(str(error)) from error
     return item

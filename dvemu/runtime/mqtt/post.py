@@ -49,8 +49,8 @@ class BrokerPost:
     def send(self, sender: Actor, receiver: str, message: Any) -> None:
         if message is not self._last_encoded[0]:  # A broadcast is encoded once.
             self._last_encoded = message, self._codec.encode(message)
-        number = self._number[receiver]
-        envelope = Envelope(sender.number, number, sender.serial, sender.now, self._last_encoded[1])
+        number, data = self._number[receiver], self._last_encoded[1]
+        envelope = Envelope(sender.number, number, sender.serial, float(sender.now), data)
         self._outgoing.setdefault(number % self._workers, []).append(envelope)
         self.sent[number % self._workers] += 1
         self.entries += self._size(message)

@@ -1,16 +1,18 @@
 """A scenario on its way to a worker. It is data: it names no file and brings no code."""
 
 import hashlib
+import json
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 from zlib import crc32
 
 from dvemu import options
 from dvemu.errors import InputError, quote
+from dvemu.metrics import METRICS
 from dvemu.protocols import PROTOCOLS, Protocol, protocol_named
 from dvemu.runtime.mqtt.codec import Codec
+from dvemu.runtime.mqtt.stream import Malformed
 from dvemu.scenario import Scenario, load_scenario, scenario_to_dict
 
 # What routers need. `topology` above all is not here, since it would have a worker open a file.
@@ -18,13 +20,20 @@ KEYS = {"format", "routers", "links", "turns", "metric", "protocol", "destinatio
 KEYS |= set(options.declared(Scenario))
 
 
-def write_script(scenario: Scenario) -> dict[str, Any]:
+def write_script(scenario: Scenario) -> str:
+    if type(scenario.metric) not in METRICS.values():
+        problem = f"other processes cannot load the metric {type(scenario.metric).__name__}"
+        raise InputError(problem, "Run it in virtual time.")
     script = {key: value for key, value in scenario_to_dict(scenario).items() if key in KEYS}
-    return script | {"routers": list(scenario.network.routers)}
+    return json.dumps(script | {"routers": list(scenario.network.routers)}, default=float)
 
 
-def read_script(script: dict[str, Any], own: Protocol | None) -> Scenario:
+def read_script(text: str, own: Protocol | None) -> Scenario:
     """`own` is a protocol from the worker's command line, if the run is to use that."""
+    try:
+        script = dict(json.loads(text))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise Malformed("a scenario that is no JSON object") from error
     for key in script.keys() - KEYS:
         raise InputError(f"a worker takes no scenario with the key {quote(key)}")
     if own is None:

@@ -18,7 +18,7 @@ HEADER = struct.Struct("!BII")  # format, number, how many frames of the way bac
 WORD = struct.Struct("!I")  # an item's length, and a frame's checksum
 MOST_BODY = 1 << 16
 MOST_PAYLOAD = HEADER.size + MOST_BODY + WORD.size
-MOST_ITEM = 1 << 28
+MOST_ITEM = 1 << 30
 WINDOW = 8  # frames
 
 TICK = 0.1  # seconds
@@ -27,6 +27,10 @@ HEARTBEAT, RESEND, PATIENCE = 5, 5, 70  # ticks
 
 class Malformed(Exception):
     """Bytes that no dvemu of this version would have sent."""
+
+
+class Unreadable(Malformed):
+    """Such bytes inside a stream. They were acknowledged, so no better ones will come."""
 
 
 class Frame(NamedTuple):
@@ -125,7 +129,7 @@ class Stream:
         while len(self._unread) >= WORD.size:
             (size,) = WORD.unpack_from(self._unread)
             if size > MOST_ITEM:
-                raise Malformed(f"an item of {size:,} bytes")
+                raise Unreadable(f"an item of {size:,} bytes")
             if len(self._unread) < WORD.size + size:
                 break
             items.append(bytes(self._unread[WORD.size : WORD.size + size]))

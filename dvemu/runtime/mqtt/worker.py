@@ -11,18 +11,17 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Container
-from contextlib import suppress
 from dataclasses import replace
 
 import aiomqtt
 import trio
 
 from dvemu import __version__
-from dvemu.errors import DvemuError, OutsideError
+from dvemu.errors import DvemuError, InputError, OutsideError
 from dvemu.protocols import Protocol
 from dvemu.protocols.custom import load_protocol
 from dvemu.runtime.mqtt import items
-from dvemu.runtime.mqtt.broker import Broker, BrokerError, run_asyncio
+from dvemu.runtime.mqtt.broker import Broker, BrokerError, Unreachable, run_asyncio
 from dvemu.runtime.mqtt.connection import DIRECTOR, ROOT, Connection
 from dvemu.runtime.mqtt.lifeline import follow_parent
 from dvemu.runtime.mqtt.script import digest, router_file
@@ -59,7 +58,7 @@ class Worker:
     def _may_retry(self, error: OutsideError) -> bool:
         if self._last_reached is None:
             return False
-        if not isinstance(error, BrokerError) or error.was_connected:
+        if not isinstance(error, Unreachable):
             self._last_reached = time.monotonic()
             self.say(str(error))
         time.sleep(5 * TICK)
@@ -140,10 +139,11 @@ def _work_for_parent(run: str, address: str, file: str = "") -> None:
     broker = replace(Broker.at(line[0].decode()), anonymous=b"embedded" in line)
     try:
         own = load_protocol(file) if file else None
-    except DvemuError as error:
-        sys.exit(f"error: {error}")
-    with suppress(OutsideError):  # The director knows, and will say so.
         trio.run(Worker(broker, own, lambda _: None).join, run, int(address))
+    except DvemuError as error:
+        # Once a worker has reached the broker, the director learns of its troubles, and tells.
+        if isinstance(error, InputError | Unreachable):
+            sys.exit(f"worker {address}: {error}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import enum
+import json
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
@@ -108,9 +109,9 @@ def test_a_worker_opens_no_file_that_a_scenario_names(tmp_path):
     (code := tmp_path / "code.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     for key in ("topology", "Topology"):
         with pytest.raises(dvemu.InputError, match="takes no scenario with the key"):
-            read_script({key: str(links)}, None)
+            read_script(json.dumps({key: str(links)}), None)
     with pytest.raises(dvemu.InputError, match="there is no protocol"):
-        read_script({"links": ["A B"], "protocol": str(code)}, None)
+        read_script(json.dumps({"links": ["A B"], "protocol": str(code)}), None)
     assert not (tmp_path / "ran").exists()
 
 

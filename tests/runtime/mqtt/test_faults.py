@@ -12,6 +12,7 @@ import dvemu
 from dvemu.errors import OutsideError
 from dvemu.runtime.mqtt import broker as brokers
 from dvemu.runtime.mqtt import connection, crew
+from dvemu.runtime.mqtt.stream import Frame
 from tests.helpers import invoke, values
 from tests.runtime.mqtt.rig import DVEMU, PATIENCE, eventually, free_port
 
@@ -123,6 +124,19 @@ def test_a_broker_that_drops_large_payloads_in_silence(rig):
     url = rig.mosquitto("message_size_limit 500").url
     with pytest.raises(OutsideError, match="may be dropping payloads"):
         dvemu.run("ring:200", transport="mqtt", broker=url, workers=1, remote=0)
+
+
+def test_a_worker_that_talks_nonsense(rig):
+    url = rig.mosquitto().url
+
+    def meddle(topic, payload):
+        if topic.endswith("/0/1") and "gone" not in topic and b"Status" in payload:
+            frame = Frame.unpack(topic, payload)
+            return [frame._replace(body=frame.body.replace(b"Status", b"Statue")).pack(topic)]
+        return [payload]
+
+    with pytest.raises(OutsideError, match=r"worker 1 .* cannot be read"):
+        dvemu.run("ring:3", transport="mqtt", broker=rig.meddler(url, meddle), workers=1, remote=0)
 
 
 def test_no_worker_comes(rig, monkeypatch):
