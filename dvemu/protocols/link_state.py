@@ -103,3 +103,7 @@ class LinkState(ReliableRouter):
                     longer = metric.extend(link, weight)
                     if longer != metric.unreachable:
                         heappush(queue, (longer, hops + 1, link.target, first or link.target))
+
+    @classmethod
+    def builds_on(cls, detail: object, other: object) -> bool:
+        return False  # Every route comes from the map.

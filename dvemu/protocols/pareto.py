@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from dvemu.metrics import Weight
 from dvemu.network import Link
-from dvemu.protocols.reliable import ReliableRouter
+from dvemu.protocols.reliable import Pacing, ReliableRouter
 
 
 class Route(NamedTuple):
@@ -55,6 +55,7 @@ class Pareto(ReliableRouter):
     title = "pareto"
     needs_isotonic = False
     follows_paths = True
+    Options = Pacing
 
     def on_start(self) -> None:
         super().on_start()
@@ -64,6 +65,7 @@ class Pareto(ReliableRouter):
         self.heard: dict[str, defaultdict[str, dict[int, Route]]] = {}
         # The destinations with news in this step, and the routes that they lost.
         self.news: defaultdict[str, list[Route]] = defaultdict(list)
+        self.unannounced: dict[str, None] = {}
         self.numbers = count(1)
         self.tags: dict[str, int] = {}
         self.obsolete: set[int] = set()
@@ -165,23 +167,35 @@ class Pareto(ReliableRouter):
                 for heard in self.heard.values():
                     for offer in heard[destination].values():
                         self.consider(destination, offer)
-            kept.sort(key=attrgetter("weight"))
-            self.announce(destination, tuple(kept))
+            self.install(destination, kept)
+        self.unannounced |= dict.fromkeys(self.news)
         self.news.clear()
+        if self.unannounced and self.may_announce():
+            for destination in self.unannounced:
+                self.announce(destination, tuple(self.kept[destination]))
+            self.unannounced.clear()
+
+    def install(self, destination: str, kept: list[Route]) -> None:
+        if not kept:
+            self.drop_route(destination)
+            return
+        kept.sort(key=attrgetter("weight"))
+        best, labels = kept[0], Labels(tuple(kept))
+        self.set_route(
+            destination, best.weight, best.routers[1], hops=len(best.links), detail=labels
+        )
 
     def announce(self, destination: str, routes: tuple[Route, ...]) -> None:
         old = {route.number: route for route in self.announced.get(destination, ())}
         added = tuple([route for route in routes if not old.pop(route.number, None)])
-        if not added and not old:
-            return
-        self.announced[destination] = routes
-        if routes:
-            weight, next_hop, hops = routes[0].weight, routes[0].routers[1], len(routes[0].links)
-            self.set_route(destination, weight, next_hop, hops=hops, detail=Labels(routes))
-        else:
-            weight = self.metric.unreachable
-            self.drop_route(destination)
-        self.tell_all(Change(destination, weight, added, tuple(old)))
+        if added or old:
+            self.announced[destination] = routes
+            weight = routes[0].weight if routes else self.metric.unreachable
+            self.tell_all(Change(destination, weight, added, tuple(old)))
+
+    @classmethod
+    def builds_on(cls, detail: Labels, other: Labels | None) -> bool:
+        return other is not None and detail.routes[0].routers[1:] == other.routes[0].routers
 
     @classmethod
     def size(cls, message: Any) -> int:

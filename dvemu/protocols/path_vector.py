@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from dvemu.metrics import Weight
 from dvemu.protocols.offers import OfferRouter
+from dvemu.protocols.reliable import Pacing
 
 
 class Route(NamedTuple):
@@ -28,10 +29,12 @@ class Route(NamedTuple):
 class PathVector(OfferRouter):
     title = "path-vector"
     needs_isotonic = False  # It runs as Bellman-Ford does, and loses the same routes.
+    Options = Pacing
 
     def on_start(self) -> None:
         super().on_start()
         self.routes: dict[str, Route] = {}
+        self.unannounced: dict[str, Route] = {}
         if self.name in self.directory.column:
             self.routes[self.name] = Route(self.name, self.metric.own, (self.name,))
 
@@ -50,4 +53,15 @@ class PathVector(OfferRouter):
             self.routes[destination] = route
             next_hop = best.neighbour if best else None
             self.set_route(destination, route.weight, next_hop, hops=route.hops, detail=route)
-            self.tell_all(route)
+            self.unannounced[destination] = route
+
+    def recompute(self) -> None:
+        super().recompute()
+        if self.unannounced and self.may_announce():
+            for route in self.unannounced.values():
+                self.tell_all(route)
+            self.unannounced.clear()
+
+    @classmethod
+    def builds_on(cls, detail: Route, other: Route | None) -> bool:
+        return other is not None and detail.path[1:] == other.path

@@ -5,13 +5,28 @@ A message is a tuple of entries: all that one step had to say to one neighbour, 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from dvemu import options, units
 from dvemu.errors import InputError
 from dvemu.metrics import Metric, Weight
 from dvemu.network import Network
 from dvemu.protocols.router import Router
 from dvemu.protocols.table import Directory
+
+AUTO = "auto"
+
+
+def _pause(text: object) -> float | str | None:
+    return AUTO if options.key(text) == AUTO else options.or_none(units.seconds)(text)
+
+
+@dataclass(frozen=True)
+class Pacing(Router.Options):
+    pause: float | str | None = options.option(
+        AUTO, _pause, "The least time between announcements; `auto` is the slowest link's delay."
+    )
 
 
 class ReliableRouter(Router, ABC):
@@ -39,6 +54,7 @@ class ReliableRouter(Router, ABC):
         self.listeners: list[str] = []  # They have been greeted, and now hear of changes.
         self._newcomers = list(self.neighbours)
         self._outbox: dict[str, list[Any]] = {}
+        self._pausing = False
 
     def on_message(self, neighbour: str, message: tuple[Any, ...]) -> None:
         for entry in message:
@@ -68,6 +84,26 @@ class ReliableRouter(Router, ABC):
     def tell_all(self, entry: Any) -> None:
         for neighbour in self.listeners:
             self._outbox.setdefault(neighbour, []).append(entry)
+
+    def may_announce(self) -> bool:
+        """For a protocol with the option `pause`: whether it is over. If so, the next begins."""
+        if self._pausing:
+            return False
+        pause = self.options.pause
+        if pause == AUTO:  # Saying more while the last news is under way only stirs up churn.
+            delays = [link.delay or 0 for n in self.neighbours.values() for link in n.links]
+            pause = min(max(delays, default=0), 1.0)  # In rounds, 1 holds nothing back.
+        if pause:
+            self._pausing = True
+            self.set_timer("pause", pause)
+        return True
+
+    def on_timer(self, name: str) -> None:
+        self._pausing = False
+
+    @property
+    def quiet_time(self) -> float:
+        return 0.0  # It does fall silent.
 
     @classmethod
     def check(cls, options: Any, metric: Metric, network: Network) -> None:

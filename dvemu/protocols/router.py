@@ -198,6 +198,11 @@ class Router:
         return math.inf, math.inf
 
     @classmethod
+    def builds_on(cls, detail: Any, other: Any) -> bool:
+        """Whether the route with one `detail` can be an extension of the route with the other."""
+        return True
+
+    @classmethod
     def size(cls, message: Any) -> int:
         """How many entries a message has."""
         return len(message) if isinstance(message, Sized) else 1

@@ -1,13 +1,18 @@
 """Why a run went as it did, in plain sentences, and what to try next."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from dvemu.analysis.findings import Incident
 from dvemu.analysis.result import Result
+from dvemu.errors import InputError
+from dvemu.protocols import protocol_named
 from dvemu.protocols.table import NOBODY
 from dvemu.render.words import listed
 from dvemu.runtime.pacing import message_budget
+from dvemu.scenario import Scenario
 from dvemu.units import show_number
 
 CAUSES = {
@@ -19,6 +24,13 @@ CAUSES = {
     "wrong-labels": "the best route is right, but the others that are kept are not the oracle's",
     "turns": "a link's value depends on the way there, which a vector cannot say",
     "not-converged": "the tables could still change when the run stopped",
+}
+CURES = {
+    "rip": "RIP finds silent failures by timeout",
+    "path-vector": "a route that carries its path cannot echo",
+    "babel": "Babel refuses any route that could be its own echo",
+    "dual": "DUAL asks its neighbours before it risks a loop",
+    "pareto": "keep every route that no other beats",
 }
 
 
@@ -60,19 +72,26 @@ def suggestion(result: Result) -> Suggestion | None:
     counted = result.observed["count_to_infinity"]
     if counted and getattr(scenario.protocol.options, "horizon", None) == "none":
         return Suggestion("poison reverse stops two routers from echoing", ["--horizon", "poison"])
-    if counted and scenario.metric.summed:
-        return Suggestion(
-            "Babel refuses any route that could be its own echo", ["--protocol", "babel"]
-        )
     if counted:
-        return Suggestion(
-            "a route that carries its path cannot echo", ["--protocol", "path-vector"]
-        )
+        return _switch(scenario, "babel", "path-vector")
+    if result.observed["loops"] and scenario.protocol.name in ("path-vector", "link-state"):
+        return _switch(scenario, "dual")
+    if scenario.protocol.name == "babel" and any(phase.black_holes for phase in result.phases):
+        return _switch(scenario, "dual")
     if not scenario.events and scenario.network.links:
         link = scenario.network.links[0]
         return Suggestion("cut a link", ["--fail", link.source, link.target])
     if scenario.protocol.given.get("horizon") in ("split", "poison"):
         return Suggestion("see what happens without the horizon rule", ["--horizon", "none"])
+    return None
+
+
+def _switch(scenario: Scenario, *protocols: str) -> Suggestion | None:
+    """The first of these protocols that can run the scenario."""
+    for name in protocols:
+        with suppress(InputError):
+            replace(scenario, protocol=protocol_named(name)).check()
+            return Suggestion(CURES[name], ["--protocol", name])
     return None
 
 
@@ -93,11 +112,11 @@ def _mend(result: Result, cause: str) -> Suggestion | None:
     if cause == "not-converged":
         return Suggestion("let it run to its end", ["--until", "none"])
     if cause == "not-isotonic":
-        return Suggestion("keep every route that no other beats", ["--protocol", "pareto"])
+        return _switch(scenario, "pareto")
     if protocol.name == "rip" or cause == "turns":
         return None
-    if any(event.silent for event in scenario.events) and scenario.metric.summed:
-        return Suggestion("RIP finds silent failures by timeout", ["--protocol", "rip"])
+    if any(event.silent for event in scenario.events):
+        return _switch(scenario, "rip")
     lossy = any(link.loss for span in result.trace.spans for link in span.network.links)
     if lossy and getattr(protocol.options, "period", "") is None:
         return Suggestion("repeating the vectors mends lost messages", ["--period", "1"])

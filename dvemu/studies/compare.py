@@ -10,6 +10,7 @@ from dvemu.emulate import emulate
 from dvemu.errors import InputError, located
 from dvemu.protocols import PROTOCOLS, Protocol, protocol_named
 from dvemu.scenario import Scenario
+from dvemu.scenario.overrides import takers
 from dvemu.studies.figures import Figures
 
 
@@ -21,8 +22,9 @@ class Row:
     figures: Figures  # of the whole run
     cold_start: Figures
     after_events: Figures | None  # None if there were none
-    timers: bool  # whether a timer, and not only mail, ever changed a table
+    timers: bool  # whether it repeats itself on a timer, so that its times are not comparable
     causes: Mapping[str, int]  # of the mismatches at the end
+    lasting: tuple[str, ...] = ()  # which of `loops` and `black_holes` outlast the run
 
     @classmethod
     def of(cls, result: Result) -> "Row":
@@ -30,8 +32,10 @@ class Row:
         protocol = result.scenario.protocol
         timers = bool(getattr(protocol.options, "period", None))
         cold_start = Figures.of(result, slice(1))
-        causes = result.phases[-1].causes
-        return cls(protocol, Figures.of(result), cold_start, after, timers, causes)
+        last = result.phases[-1]
+        found = {"loops": last.loops, "black_holes": last.black_holes}
+        lasting = tuple(kind for kind in found if any(i.end is None for i in found[kind]))
+        return cls(protocol, Figures.of(result), cold_start, after, timers, last.causes, lasting)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -39,6 +43,7 @@ class Row:
             "options": dict(self.protocol.given),
             **self.figures.to_dict(),
             "causes": dict(self.causes),
+            "lasting": list(self.lasting),
             "timers": self.timers,
             "cold_start": self.cold_start.to_dict(),
             "after_events": self.after_events and self.after_events.to_dict(),
@@ -50,6 +55,12 @@ class Comparison:
     scenario: Scenario
     rows: tuple[Row, ...]
     left_out: Mapping[str, str]  # the protocols that do not fit the scenario, and why
+
+    @property
+    def passed(self) -> bool:
+        """Whether all agree with the oracle, unless the scenario is there to show a failure."""
+        shows_failure = not self.scenario.expect.get("agrees", True)
+        return shows_failure or all(row.figures.agrees for row in self.rows)
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as `dvemu compare --json` prints it."""
@@ -65,40 +76,57 @@ class Comparison:
 def compare(
     scenario: Scenario,
     protocols: Iterable[str | Protocol] | None = None,
+    settings: Mapping[str, object] | None = None,
     *,
     run: Callable[[Scenario], Result] = emulate,
 ) -> Comparison:
     """Run the scenario under each of `protocols`, by default under all that fit it.
 
-    The scenario's own protocol keeps its options, and the others have their defaults. No Result
-    is kept, since each holds a whole trace; a caller that wants them passes its own `run`.
+    The scenario's own protocol keeps its options, and the others have their defaults. Each of
+    `settings` goes to every protocol that has that option. No Result is kept, since each holds a
+    whole trace; a caller that wants them passes its own `run`.
+
+    >>> from dvemu import load_scenario
+    >>> rows = compare(load_scenario("count-to-infinity"), ["bellman-ford", "babel"]).rows
+    >>> [row.figures.count_to_infinity for row in rows]
+    [True, False]
     """
-    scenarios, left_out = variants(scenario, protocols)
-    return Comparison(scenario, tuple(Row.of(run(one)) for one in scenarios), left_out)
+    asked = list(protocols or ())
+    own = scenario.protocol
+    names = dict.fromkeys([*PROTOCOLS, own.name])
+    candidates = _with_settings([_resolve(one, own) for one in asked or names], settings or {})
 
-
-def variants(
-    scenario: Scenario, protocols: Iterable[str | Protocol] | None = None
-) -> tuple[list[Scenario], dict[str, str]]:
-    """The scenario once for each protocol, and why the others were left out.
-
-    A protocol that was asked for and does not fit is an error.
-    """
-    own, asked = scenario.protocol, list(protocols or ())
-    scenarios, left_out, errors = [], {}, []
-    for wanted in asked or dict.fromkeys([*PROTOCOLS, own.name]):
-        if isinstance(wanted, str):
-            with located("--protocol"):
-                is_own = options.key(wanted) == options.key(own.name)
-                wanted = own if is_own else protocol_named(wanted)
-        variant = replace(scenario, protocol=wanted, expect={})
+    fitting, misfits = [], {}
+    for protocol in candidates:
+        variant = replace(scenario, protocol=protocol, expect={})
         try:
             variant.check()
+            fitting.append(variant)
         except InputError as error:
-            left_out[wanted.name] = error.problem
-            errors.append(error)
-        else:
-            scenarios.append(variant)
-    if errors and (asked or not scenarios):
-        raise errors[0]
-    return scenarios, left_out
+            misfits[protocol.name] = error
+    if misfits and (asked or not fitting):
+        raise next(iter(misfits.values()))
+    left_out = {name: error.problem for name, error in misfits.items()}
+    return Comparison(scenario, tuple(Row.of(run(variant)) for variant in fitting), left_out)
+
+
+def _resolve(wanted: str | Protocol, own: Protocol) -> Protocol:
+    if isinstance(wanted, Protocol):
+        return wanted
+    with located("--protocol"):
+        return own if options.key(wanted) == options.key(own.name) else protocol_named(wanted)
+
+
+def _with_settings(protocols: list[Protocol], settings: Mapping[str, object]) -> list[Protocol]:
+    for name, value in settings.items():
+        takes = [name in options.declared(protocol.router.Options) for protocol in protocols]
+        with located(options.flag(name)):
+            if not any(takes):
+                owners = " or ".join(owner for _, owner in takers(name))
+                hint = f"It goes with {owners}." if owners else "Leave it out."
+                raise InputError("none of the protocols compared has this option", hint)
+            protocols = [
+                protocol.with_options(**{name: value}) if taken else protocol
+                for protocol, taken in zip(protocols, takes, strict=True)
+            ]
+    return protocols

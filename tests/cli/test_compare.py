@@ -1,0 +1,95 @@
+import pytest
+
+import dvemu
+from dvemu.protocols import PROTOCOLS
+from dvemu.studies.figures import Figures
+from tests.helpers import invoke
+
+
+def rows(*arguments):
+    return {
+        row["protocol"]: row for row in invoke("compare", *arguments, "--json").json["protocols"]
+    }
+
+
+def test_each_row_is_what_run_gives():
+    compared = rows("loop-of-three")
+    assert list(compared) == list(PROTOCOLS)
+    for name, row in compared.items():
+        run = invoke("run", "loop-of-three", "--protocol", name, "--json").json
+        cold, cut = run["phases"]
+        assert row["messages"] == run["messages"]
+        assert row["entries"] == cold["entries"] + cut["entries"]
+        assert row["after_events"]["time_to_converge"] == cut["converged_at"] - cut["start"]
+        assert row["time_in_loops"] == cut["time_in_loops"]
+        assert row["count_to_infinity"] == bool(cut["count_to_infinity"])
+        assert row["timers"] == (name == "rip")
+
+
+def test_the_table_marks_counting_and_timers():
+    outcome = invoke("compare", "count-to-infinity")
+    after = outcome.out.partition("After the events")[2]
+    lines = {line.split()[0]: line.split() for line in after.splitlines() if line}
+    assert outcome.status == 0
+    assert " ".join(lines["bellman-ford"][1:]) == "14 rounds 42 42 13 rounds - yes ✓ agrees"
+    assert lines["babel"][-3:] == ["no", "✓", "agrees"]
+    assert lines["rip"][1] == "*"
+    assert "not comparable" in after
+
+
+def test_those_that_do_not_fit_are_left_out_with_a_reason():
+    outcome = invoke("compare", "width-and-cost", "--json")
+    agree = {row["protocol"]: row["agrees"] for row in outcome.json["protocols"]}
+    assert agree == {"bellman-ford": False, "path-vector": False, "pareto": True}
+    assert list(outcome.json["left_out"]) == ["rip", "babel", "dual", "link-state"]
+    assert outcome.status == 0  # The lesson expects to disagree.
+    assert "Left out: babel keeps one route" in invoke("compare", "width-and-cost").out
+
+
+def test_a_failure_that_nobody_notices_fails_the_comparison():
+    outcome = invoke("compare", "rip-silent-failure", "--protocol", "rip", "--protocol", "dual")
+    assert outcome.status == 1
+    assert "not cleared" in outcome.out
+    assert "wrong under dual: black-hole" in outcome.out
+
+
+def test_a_flag_goes_to_every_protocol_that_has_the_option():
+    compared = rows("babel", "--horizon", "split", "--timeout", "90")
+    assert compared["bellman-ford"]["options"] == {"horizon": "split"}
+    assert compared["rip"]["options"] == {"horizon": "split", "timeout": 90}
+    assert compared["babel"]["options"] == {}
+
+
+def test_a_router_of_your_own_takes_part(tmp_path):
+    file = tmp_path / "mute.py"
+    file.write_text("import dvemu\nclass Mute(dvemu.Router): pass\n")
+    compared = rows("babel", "--protocol", file, "--protocol", "babel")
+    assert [(name, row["agrees"]) for name, row in compared.items()] == [
+        ("mute.py", False),
+        ("babel", True),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["babel", "--protocol", "bable"], "Did you mean 'babel'?"),
+        (["width-and-cost", "--protocol", "dual"], "--protocol pareto"),
+        (["babel", "--protocol", "dual", "--horizon", "split"], "goes with bellman-ford or rip"),
+        (["babel", "--horizon", "sideways"], "--horizon"),
+        (["babel", "--metric", "widest"], "needs `bandwidth`"),
+    ],
+)
+def test_bad_input(arguments, message):
+    outcome = invoke("compare", *arguments)
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+def test_figures_of_phases_that_were_cut_short():
+    events = [{"at": 1, "fail": ["A", "B"]}]
+    scenario = {"links": ["A B", "B C", "C D"], "timing": "rounds", "events": events}
+    result = dvemu.run(scenario, protocol="babel")
+    assert Figures.of(result, slice(1)).time_to_converge is None
+    assert Figures.of(result).time_to_converge == result.phases[1].converged_at
+    assert Figures.of(dvemu.run("count-to-infinity", until=10)).time_to_converge is None

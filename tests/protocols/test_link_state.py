@@ -1,0 +1,33 @@
+import pytest
+
+import dvemu
+from tests.protocols.family import run_with_messages, said
+
+
+def test_a_failure_floods_the_adverts_of_its_two_ends():
+    links = ["A B", "B C", "C D", "D A"]
+    result = run_with_messages(links, "A", [{"fail": ["A", "B"]}], protocol="link-state")
+    floods = sorted((advert.origin, by + to) for by, to, advert in said(result))
+    assert floods == [
+        (o, way) for o, ways in (("A", "AD CB DC"), ("B", "BC CD DA")) for way in ways.split()
+    ]
+
+
+@pytest.mark.parametrize("changes", [0, 3])
+@pytest.mark.parametrize("cost", [2, 3, 4, 5])
+def test_a_restarted_router_outbids_its_old_advert(changes, cost):
+    """With no changes, the old advert and the new have the same sequence number."""
+    events = [{"change": ["A", "B"], "cost": 7 + n} for n in range(changes)]
+    events += [{"crash": "B"}, {"change": ["B", "C"], "cost": cost}, {"restart": "B"}]
+    result = dvemu.run({"links": ["A B", "B C"], "events": events}, protocol="link-state")
+    assert result.tables["A"]["C"].value == result.tables["A"]["B"].value + cost
+
+
+def test_of_equally_wide_routes_it_takes_the_fewest_hops():
+    """So all routers rank routes alike, though the widest way to M is a longer one."""
+    widths = {"A B": 9, "A M": 2, "B M": 2, "A P": 9, "P M": 9, "B Q": 9, "Q M": 9, "M X": 1}
+    links = [{"from": ends[0], "to": ends[2], "bandwidth": w} for ends, w in widths.items()]
+    result = dvemu.run({"links": links}, protocol="link-state", metric="widest")
+    assert result.agrees
+    assert [result.tables[router]["X"].next_hop for router in "AB"] == ["M", "M"]
+    assert result.tables["A"]["M"].next_hop == "P"
