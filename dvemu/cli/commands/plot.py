@@ -8,6 +8,7 @@ from dvemu.cli import flags
 from dvemu.cli.watch import watch
 from dvemu.errors import InputError, located
 from dvemu.render import terminal
+from dvemu.scenario.overrides import takers
 from dvemu.studies.compare import compare
 
 FIGURES = ("staircase", "tree", "convergence", "compare", "envelope", "spectrum")
@@ -81,7 +82,9 @@ def command(
     _check_flags(kind, animated, len(protocols), at is not None or origin is not None)
     if kind == "compare":
         chosen = [flags.protocol_or_file(protocol) for protocol in protocols]
-        compared = compare(flags.load(source, given), chosen, run=watch)
+        theirs = [name for name in given if "protocol" in dict(takers(name))]
+        settings = {name: text for name in theirs if (text := given.pop(name)) is not None}
+        compared = compare(flags.load(source, given), chosen, settings, run=watch)
         style.save(comparison(compared, title), output, dpi)
     else:
         scenario = flags.load(source, given | {"protocol": protocols[0] if protocols else None})

@@ -1,9 +1,9 @@
 """An animated GIF of one phase: the forwarding tree, above the staircase with a moving cursor."""
 
 import os
+from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from dvemu.files import write_whole
@@ -48,11 +48,11 @@ def write_animation(subject: Subject, path: str | os.PathLike[str], dpi: float |
     cursor = below.axvline(0, color=style.VERMILION, linewidth=2, zorder=6)
 
     # Only the network and the cursor move, so the rest is drawn once.
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = figure.canvas
     for artist in (above, cursor):
         artist.set_animated(True)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+    canvas.draw()
+    background = canvas.copy_from_bbox(figure.bbox)
     frames, timeline = [], stairs.timeline
     for snapshot in drawing.snapshots:
         time, text = snapshot.time, words.moment(subject.scenario, snapshot.time)
@@ -62,13 +62,13 @@ def write_animation(subject: Subject, path: str | os.PathLike[str], dpi: float |
             text += f": {timeline.happening}"
         elif not timeline.rounds:
             text = f"{words.duration(subject.scenario, time - timeline.start)} later"
-        drawing.draw(snapshot)
+        drawing.draw(above, snapshot)
         caption.set_text(words.capital(text))
         cursor.set_xdata(timeline.x([time, time]))
-        canvas.restore_region(background)  # type: ignore[no-untyped-call]
+        canvas.restore_region(background)
         for artist in (above, cursor):
             figure.draw_artist(artist)
-        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     _save(frames, path)
 
 

@@ -25,7 +25,8 @@ PANELS = {
 @style.styled()
 def comparison(compared: Comparison, title: str | None = None) -> Figure:
     scenario, rows = compared.scenario, compared.rows
-    events = words.listed([style.label(str(event), 60) for event in scenario.events], 1)
+    count = len(scenario.events)
+    events = style.label(str(scenario.events[0]), 60) if count == 1 else f"{count} events"
     about = f"After {events}" if any(row.after_events for row in rows) else "From a cold start"
     about += f", metric {scenario.metric.name}"
     about += ", times in rounds" if scenario.timing == "rounds" else f", seed {scenario.seed}"
@@ -42,6 +43,9 @@ def comparison(compared: Comparison, title: str | None = None) -> Figure:
             "unfinished" if v is None else words.duration(scenario, v) if timed and v else _count(v)
             for v in values
         ]
+        for place, row in enumerate(rows):
+            if name.removeprefix("time_in_") in row.lasting:
+                values[place], texts[place] = None, "unending"
         _bars(axes, [value or 0 for value in values], texts)
         axes.set_title(heading)
     return figure

@@ -14,6 +14,7 @@ from dvemu.render.figures import style
 from dvemu.render.figures.ends import path_name, richest
 from dvemu.render.figures.scales import BITS, SECONDS, fitting
 from dvemu.render.figures.subject import Subject
+from dvemu.units import show_bandwidth
 
 WIDE_RANGE = 20  # From this ratio between the sizes of interest, both scales are logarithmic.
 
@@ -60,8 +61,9 @@ def envelope(subject: Subject) -> Figure:
             marker=style.MARKERS[number % len(style.MARKERS)], markevery=[50], markersize=8,
             markeredgecolor="white",
         )  # fmt: skip
-        since = f"\nfrom {_size(row.from_size)}" if number else ""
-        keys.append((line, path_name(row.path) + since))
+        since = f"from {_size(row.from_size)}" if number else "from 0"
+        width = f"{show_bandwidth(row.path.bandwidth or 0)} wide"
+        keys.append((line, f"{path_name(row.path, 24)}\n{width}, {since}"))
         if number:
             axes.axvline(row.from_size / bit, color=style.GREY, linewidth=0.8, linestyle=":")
     if len(rows) > 1:
@@ -88,4 +90,4 @@ def envelope(subject: Subject) -> Figure:
 
 def _size(bits: float) -> str:
     scale, unit = next((unit for unit in BITS if bits >= unit[0]), BITS[-1])
-    return f"{bits / scale:.4g} {unit}"
+    return f"{bits / scale:.3g} {unit}"

@@ -33,7 +33,7 @@ class Room:
         lengths = np.hypot(*(links[:, 0] - links[:, 1]).T)
         self._spacing = max(2.0, lengths.sum() / 4000)
         counts = (lengths / self._spacing).astype(int)
-        lines = [np.linspace(*link, count) for link, count in zip(links, counts, strict=True)]
+        lines = [np.linspace(one, other, n) for (one, other), n in zip(links, counts, strict=True)]
         self._ink = np.vstack([routers, *lines])
 
     def beside(self, spot: Array, box: Array, insist: bool = False) -> Array | None:

@@ -77,7 +77,8 @@ class Timeline:
         # Rounds keep their own numbers. In seconds, 1.0032 would hide that it is 3.2 ms.
         self._zero = 0.0 if self.rounds else phase.start
         since = "Elapsed time" if phase.events else "Time"
-        self._unit, self._label = (1, "Round") if self.rounds else fitting(since, SECONDS, length)
+        unit = (1.0, "Round") if self.rounds else fitting(since, SECONDS, length)
+        self._unit, self._label = unit
         self.happening = happening(phase)
 
     def x(self, times: Array | Sequence[float] | float) -> Array:

@@ -133,7 +133,7 @@ class Stairs:
             marked = list(range(1, len(times) - 1, 1 + len(times) // MOST_MARKED))
             axes.step(
                 x, y, where="post", markevery=marked, zorder=3.1, transform=moved,
-                gid=f"router-{router}", **_look(place) | {"linewidth": 0.35},
+                gid=f"router-{router}", linewidth=0.35, **_look(place),
             )  # fmt: skip
             axes.plot(*_bold(x, y, lost), color=style.COLOURS[place], zorder=3, transform=moved)
             if (level := levels.get(router)) is not None:
