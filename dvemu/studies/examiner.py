@@ -25,7 +25,7 @@ from dvemu.studies import faults, processes
 # Multiples of the time that a handler may compute:
 WAITING = 5  # for a handler that sleeps or waits,
 LOADING = 10  # for the file's top level, which may import large libraries,
-WHOLE_RUN = 30  # and for a whole run, in case no single handler is to blame
+WHOLE_RUN = 60  # and for a whole run, in case no single handler is to blame
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from dvemu.protocols.custom import RouterFile
 from dvemu.scenario import Scenario
 from dvemu.studies.examiner import Examiner, Failure
 from dvemu.studies.shrink import shrink
-from dvemu.studies.stages import Stage, is_fair
+from dvemu.studies.stages import BUDGET, Stage, is_fair
 
 TIMEOUT = 1.0  # seconds of computing, for one call of a handler
 # Shrinking stops after so many runs, where one that runs into a limit counts as many.
 SHRINKING_RUNS = 300
-SLOW_RUNS = {"hang": 100, "storm": 75, "slow": SHRINKING_RUNS}
+SLOW_RUNS = {"hang": 100, "storm": 10, "slow": SHRINKING_RUNS}
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ def grade(
 def _mark(examiner: Examiner, stage: Stage) -> Mark:
     for scenario in stage.scenarios:
         if failure := examiner.examine(scenario):
-            return _smallest(examiner, _failed(stage, scenario, failure))
+            mark = _failed(stage, scenario, failure)
+            return (_smallest_storm if failure.kind == "storm" else _smallest)(examiner, mark)
     return Mark(stage)
 
 
@@ -78,3 +79,13 @@ def _smallest(examiner: Examiner, mark: Mark) -> Mark:
     lossy = any(link.loss for link in mark.scenario.network.links)  # Then the seed decides much.
     shrink(mark.scenario, shows, seeds=8 * lossy, enough=lambda: spent >= SHRINKING_RUNS)
     return mark
+
+
+def _smallest_storm(examiner: Examiner, mark: Mark) -> Mark:
+    """Shrink on a tenth of the budget, which is ten times as quick, and confirm on all of it."""
+    assert mark.scenario
+    small = _smallest(examiner, replace(mark, scenario=replace(mark.scenario, budget=BUDGET // 10)))
+    assert small.scenario
+    scenario = replace(small.scenario, budget=BUDGET)
+    failure = examiner.examine(scenario) if scenario != mark.scenario else None
+    return _failed(mark.stage, scenario, failure) if failure else mark

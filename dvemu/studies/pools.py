@@ -54,8 +54,8 @@ def on_dask(address: str, work: Callable[[Job], Answer], jobs: Sequence[Job]) ->
     except DvemuError:
         raise
     except Exception as error:  # Dask has no one class for what can go wrong on a cluster.
-        problem = f"the cluster failed: {type(error).__name__}: {error}"
-        hint = f"The scheduler and every worker need this version of dvemu. {_KEPT}"
+        problem = f"the cluster failed ({type(error).__name__}: {error})".replace(": )", ")")
+        hint = f"Check that it is up, with this version of dvemu on every machine. {_KEPT}"
         raise OutsideError(problem, hint, address) from error
     finally:
         client.close()
@@ -64,12 +64,14 @@ def on_dask(address: str, work: Callable[[Job], Answer], jobs: Sequence[Job]) ->
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         hint = "Install it with: pip install 'dvemu[dask]'"
         raise InputError("Dask is not installed", hint, "--scheduler") from error
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # We report its errors.
     connect: Any = Client
     try:
+        get_address_host_port(address)  # A Client that fails on this cannot be closed.
         return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         hint = "Write it like tcp://127.0.0.1:8786."

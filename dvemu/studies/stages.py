@@ -81,6 +81,7 @@ def stages(seed: int = 1) -> list[Stage]:
             _case(LINE, _fail("B C"), _restore("B C")),
             _case(TRIANGLE_WITH_TAIL, _fail("C D"), _restore("C D")),
             _case(SQUARE, {"crash": "A"}, {"restart": "A"}),
+            _case(MESH, {"crash": "F"}, {"restart": "F"}, {"crash": "A"}),
         ),
         stage(
             "no-counting", "no counting to infinity on a line",
