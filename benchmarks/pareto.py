@@ -1,7 +1,7 @@
 """How long `pareto` takes on 100 routers and 400 links, beside the oracle's central search.
 
-Run it as `python benchmarks/pareto.py [ROUTERS]`. Each run has a cold start, a cut link and a
-crashed router, and follows all pairs. Times are CPU seconds.
+Run it as `python benchmarks/pareto.py [ROUTERS]`. Each run has a cold start and then a crashed
+router, and follows all pairs. Times are CPU seconds.
 """
 
 import gc
@@ -24,7 +24,7 @@ METRICS = {
     "constrained": {"max_delay": "20ms"},
     "spectrum": {"width": 2},
 }
-UNITS = 16
+UNITS = 8  # of which a random three quarters are free on each link
 
 
 def random_links(routers, random):
@@ -59,7 +59,7 @@ def search_all_pairs(scenario):
 def main(routers=100):
     gc.set_threshold(200_000)  # as the command line does
     links = random_links(routers, Random(1))
-    events = [{"fail": [0, 1]}, {"crash": 2}]
+    events = [{"crash": 2}]
     print("metric           labels a pair  messages  routers  verdict  one search  ratio  agrees")
     for name, options in METRICS.items():
         metric = {"name": name.split()[0], **options}

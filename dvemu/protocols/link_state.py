@@ -104,6 +104,6 @@ class LinkState(ReliableRouter):
                     if longer != metric.unreachable:
                         heappush(queue, (longer, hops + 1, link.target, first or link.target))
 
-    @classmethod
-    def builds_on(cls, detail: object, other: object) -> bool:
+    @staticmethod
+    def builds_on(detail: object, other: object) -> bool:
         return False  # Every route comes from the map.

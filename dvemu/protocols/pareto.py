@@ -193,8 +193,8 @@ class Pareto(ReliableRouter):
             weight = routes[0].weight if routes else self.metric.unreachable
             self.tell_all(Change(destination, weight, added, tuple(old)))
 
-    @classmethod
-    def builds_on(cls, detail: Labels, other: Labels | None) -> bool:
+    @staticmethod
+    def builds_on(detail: Labels, other: Labels | None) -> bool:
         return other is not None and detail.routes[0].routers[1:] == other.routes[0].routers
 
     @classmethod

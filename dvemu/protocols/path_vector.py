@@ -62,6 +62,6 @@ class PathVector(OfferRouter):
                 self.tell_all(route)
             self.unannounced.clear()
 
-    @classmethod
-    def builds_on(cls, detail: Route, other: Route | None) -> bool:
+    @staticmethod
+    def builds_on(detail: Route, other: Route | None) -> bool:
         return other is not None and detail.path[1:] == other.path

@@ -8,7 +8,7 @@ of the network, so the same class runs in virtual time, across processes and on 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sized
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar, NamedTuple, Protocol
@@ -61,6 +61,8 @@ class Router:
     follows_paths: ClassVar[bool] = False
     # It never changes a message, sent or received, so the host need not copy any.
     immutable_messages: ClassVar[bool] = False
+    # If it has such a function: whether the route with one `detail` extends that with another.
+    builds_on: ClassVar[Callable[[Any, Any], bool] | None] = None
 
     def __init__(self, host: Host, options: Any) -> None:
         self._host = host
@@ -196,11 +198,6 @@ class Router:
     def limits(cls, options: Any, routers: int) -> tuple[float, float]:
         """The least value that counts as unreachable, and the most hops that a route may have."""
         return math.inf, math.inf
-
-    @classmethod
-    def builds_on(cls, detail: Any, other: Any) -> bool:
-        """Whether the route with one `detail` can be an extension of the route with the other."""
-        return True
 
     @classmethod
     def size(cls, message: Any) -> int:

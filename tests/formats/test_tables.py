@@ -74,6 +74,9 @@ def test_routers_may_be_numbers(tmp_path, text):
     ("text", "pairs"),
     [
         ("u v\nv w", ["u-v", "v-w"]),
+        ("u v\nu x\nv w", ["u-v", "u-x", "v-w"]),
+        ("from to\n1 2\n3 1", ["1-2", "3-1"]),
+        ("Our own lab\n0 1 -1\n1 0 2\n-1 2 0", ["1-2", "2-3"]),
         ("u v 2\nx y 1", ["u-v", "x-y"]),
         ("R1 R2\nR3 R4", ["R1-R2", "R3-R4"]),
         ("source target\nA B", ["A-B"]),
@@ -89,6 +92,7 @@ def test_routers_may_be_numbers(tmp_path, text):
         ("A -> B 4\nB -- C 1", ["A>B", "B-C"]),
         ("from,to,directed\nA,B,yes\nB,C,no", ["A>B", "B-C"]),
         ("A B 1\nA B 2", ["A-B", "A-B"]),
+        ("A B 1\nA C 1\nA D 1\nB C 1", ["A-B", "A-C", "A-D", "B-C"]),
     ],
 )
 def test_no_link_is_taken_for_something_else(tmp_path, text, pairs):
