@@ -1,13 +1,17 @@
 """Messages a second over MQTT on 200 routers, beside a bare aiomqtt loop on the same broker.
 
 Run it as `python benchmarks/mqtt.py [URL]`; with no URL it starts the embedded broker and, if that
-is installed, Mosquitto. dvemu's figure counts routers' messages from the cold start until the
+is installed, Mosquitto. dvemu's figures count routers' messages from the cold start until the
 director knows that they have settled, with all routing and tracing included. The bare loop sends
-payloads of the same mean size to itself, at the same QoS 0, and does nothing with them.
-These are wall times, so the two take turns and each keeps its best of three.
+itself payloads of about a message's size, at the same QoS 0, and does nothing with them.
+
+On a busy machine, wall time favours whoever has more processes. So there are also figures for each
+second of CPU: of the director and both workers, less that of a run with two routers. Neither side
+is charged for the broker's.
 """
 
 import asyncio
+import os
 import secrets
 import shutil
 import socket
@@ -16,17 +20,21 @@ import sys
 import time
 from contextlib import ExitStack
 
+import trio
+
 import dvemu
+from dvemu.analysis.judge import judge
 from dvemu.runtime.mqtt.broker import Broker, run_asyncio
-from dvemu.runtime.mqtt.codec import Codec
+from dvemu.runtime.mqtt.director import run_mqtt
 from dvemu.runtime.mqtt.lifeline import child
+from dvemu.runtime.mqtt.settings import Transport
 
 SOURCE = "topohub:gabriel/200/0"
-PUBLISHERS, IN_FLIGHT, BARE_SECONDS = 8, 100, 3  # Eight tasks are quicker than one.
+SIZE, PUBLISHERS, IN_FLIGHT, BARE_SECONDS = 200, 8, 500, 5
 
 
-async def bare(url, size):
-    topic, payload = f"dvemu/benchmark/{secrets.token_hex(8)}", bytes(size)
+async def bare(url):
+    topic, payload = f"dvemu/benchmark/{secrets.token_hex(8)}", bytes(SIZE)
     room, received = asyncio.Semaphore(IN_FLIGHT), 0
     async with Broker.at(url).client() as client:
         await client.subscribe(topic)
@@ -36,31 +44,42 @@ async def bare(url, size):
                 await client.publish(topic, payload)
 
         tasks, began = [asyncio.create_task(publish()) for _ in range(PUBLISHERS)], time.monotonic()
+        cpu = cpu_time()
         async for _ in client.messages:
             room.release()
             received += 1
             if (seconds := time.monotonic() - began) > BARE_SECONDS:
                 break
+        received += len(client.messages)  # They have arrived too, and were paid for.
         for task in tasks:
             task.cancel()
-    return received / seconds
+    return received, seconds, cpu_time() - cpu
+
+
+def cpu_time():
+    """Of this process and of the children that have ended, so of no broker."""
+    return sum(os.times()[:4])
+
+
+def emulated(source, url):
+    """Messages, payloads, seconds and CPU seconds."""
+    scenario, began = dvemu.load_scenario(source), cpu_time()
+    trace = trio.run(run_mqtt, Transport("mqtt", workers=2, broker=url, remote=0), scenario)
+    cpu = cpu_time() - began
+    assert judge(trace).agrees
+    return trace.spans[0].messages, trace.payloads, trace.seconds, cpu
 
 
 def compare(name, url):
-    ours, theirs = [], []
-    for _ in range(3):
-        result = dvemu.run(SOURCE, transport="mqtt", broker=url, workers=2, remote=0)
-        assert result.agrees
-        trace, codec = result.trace, Codec(result.scenario.protocol.router)
-        size = sum(len(codec.encode(sent.message)) for sent in trace.messages) // result.messages
-        ours.append((result.messages / trace.seconds, result.messages, trace.payloads, size))
-        theirs.append(run_asyncio(bare(url, size)))
-    rate, messages, payloads, size = max(ours)
-    print(
-        f"{name:10} {messages:9,} {size:6} {payloads:9,} {rate:9,.0f} {max(theirs):9,.0f} "
-        f"{rate / max(theirs):6.2f}",
-        flush=True,
-    )
+    starting = emulated("line:2", url)[-1]
+    messages, payloads, seconds, cpu = emulated(SOURCE, url)
+    received, bare_seconds, bare_cpu = run_asyncio(bare(url))
+    print(f"{name}: {messages:,} messages in {payloads:,} payloads")
+    for unit, ours, theirs in (
+        ("a second", messages / seconds, received / bare_seconds),
+        ("a CPU second", messages / (cpu - starting), received / bare_cpu),
+    ):
+        print(f"  {unit:13} dvemu {ours:7,.0f}   bare {theirs:7,.0f}   ratio {ours / theirs:.1f}")
 
 
 def brokers(stack):
@@ -78,7 +97,6 @@ def brokers(stack):
 
 
 if __name__ == "__main__":
-    print("broker      messages  bytes  payloads   dvemu/s    bare/s  ratio")
     with ExitStack() as stack:
         for name, url in [("yours", sys.argv[1])] if sys.argv[1:] else brokers(stack):
             compare(name, url)
