@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from dvemu.errors import InputError, quote, suggest
+from dvemu.formats.columns import column
 from dvemu.formats.draft import Draft
 from dvemu.formats.reading import Reading
 from dvemu.formats.rows import (
@@ -34,7 +35,7 @@ class Matrix:
 
 def no_link(cell: str) -> bool:
     word = cell.lower()
-    return word in BLANKS or word in ENDLESS or word == "x" or bool(_NO_LINK.fullmatch(word))
+    return word in BLANKS or word in ENDLESS or bool(_NO_LINK.fullmatch(word))
 
 
 def find_matrix(table: Table, reading: Reading, insist: bool) -> Matrix | None:
@@ -45,7 +46,7 @@ def find_matrix(table: Table, reading: Reading, insist: bool) -> Matrix | None:
         above, top, body = rows[:start], rows[start], rows[start + 1 :]
         if matrix := _named_both_ways(table, above, top, body, reading.header):
             return matrix
-        if names_both_ends(top.cells) and not insist and len(top.filled) != len(body):
+        if not insist and _heads_a_list(top, body):
             return None
         begun = _numeric(top.cells[1:]) or (top.cells[0] == "0" and _numeric(top.cells[:2]))
         if begun and len(top.filled) > 1 and not _is_counts(top, body):
@@ -56,6 +57,12 @@ def find_matrix(table: Table, reading: Reading, insist: bool) -> Matrix | None:
         start -= 1  # The first row of a lower triangle.
     matrix = _less_named(rows[:start], rows[start:], reading.header)
     return matrix if insist or _is_matrix(table, matrix) else None
+
+
+def _heads_a_list(row: Row, below: list[Row]) -> bool:
+    """`from to cost` does, but `u v w` above three rows may name a matrix's routers."""
+    worded = all(column(cell).meaning for cell in row.filled) and max(map(len, row.cells)) > 2
+    return names_both_ends(row.cells) and (worded or len(row.filled) != len(below))
 
 
 def _is_matrix(table: Table, matrix: Matrix) -> bool:
@@ -75,7 +82,8 @@ def _is_matrix(table: Table, matrix: Matrix) -> bool:
     counted = bool(matrix.above) and matrix.above[-1].filled == [str(size)]
     if hollow and (counted or not all(map(str.isdecimal, ends))):
         return True
-    if hollow or size > 3 or len(diagonal) == 1:
+    mirrored = len(diagonal) == 1 and ends[1] == ends[2]
+    if hollow or mirrored or size > 3:
         problem = f"this {size} by {size} block could be a list of links or a matrix"
         hint = "Say which, with --format links or --format matrix."
         raise InputError(problem, hint, table.place(matrix.rows[0]))
@@ -122,7 +130,8 @@ def _named_both_ways(
     diagonal = _diagonal(rows)
     hollow = all(map(no_link, diagonal))
     if not _numeric(names) or header:
-        return Matrix(above, rows, beside, names) if hollow or len(names) > 2 else None
+        fits = hollow or (len(names) > 2 and _mostly_numeric(rows))
+        return Matrix(above, rows, beside, names) if fits else None
 
     # Numbers are names only if they cannot be the first row of the matrix, or a link.
     if is_number(corner or "") or not hollow or sorted(set(names)) != sorted(beside):
@@ -143,7 +152,7 @@ def _mostly_shared(names: list[str], others: list[str]) -> bool:
 
 
 def _refuse_misplaced_names(table: Table, top: Row, body: list[Row]) -> None:
-    names = [cell for cell in top.cells if not _numeric([cell]) or cell.lower() == "x"]
+    names = [cell for cell in top.cells if not _numeric([cell])]
     for i in range(1, len(top.cells)) if len(names) > 3 else ():
         if _mostly_shared(names, [row.cells[i] for row in body if i < len(row.cells)]):
             problem = f"this looks like a matrix, but its names are in column {i + 1}"
@@ -155,11 +164,13 @@ def _less_named(above: list[Row], rows: list[Row], header: bool | None) -> Matri
     if header and not above and len(rows) > 1:
         above, rows = rows[:1], rows[1:]
     beside = [row.cells[0] for row in rows]
-    if not any(_numeric([name]) for name in beside if name.lower() != "x"):
+    if not any(_numeric([name]) for name in beside):
         return Matrix(above, [Row(row.line, row.cells[1:]) for row in rows], beside, beside)
     names = above[-1].filled if above and header is not False else []
     heading = len(names) <= 3 and (_numeric(names) or names_both_ends(names[:2]))
-    if len(names) == len(rows) > 1 and (header or not heading):
+    words = [name for name in names if name.isalpha() and len(name) > 1]
+    prose = any(map(str.istitle, words)) and any(map(str.islower, words))
+    if len(names) == len(rows) > 1 and (header or not (heading or prose)):
         return Matrix(above[:-1], rows, names, names)
     return Matrix(above, rows, [], [])
 

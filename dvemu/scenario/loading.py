@@ -56,10 +56,8 @@ def load(source: object, overrides: Mapping[str, Any]) -> tuple[Scenario, str]:
     name = os.fsdecode(source) if isinstance(source, str | os.PathLike) else ""
     content = _open(name, reading) if isinstance(source, str | os.PathLike) else _adopt(source)
     kind = content.format if isinstance(content, Topology) else "scenario"
-    if isinstance(content, Document):  # These two were about the scenario's own file.
-        reading.pop("encoding", None)
-        if reading.get("format") in ("scenario", "yaml", "json", "toml"):
-            del reading["format"]
+    if kind == "scenario" and reading.get("format") in ("scenario", "yaml", "json", "toml"):
+        del reading["format"]  # It was about the scenario's own file, not its topology.
 
     def as_written(reading: Mapping[str, Any]) -> Scenario:
         if isinstance(content, Document):

@@ -71,7 +71,7 @@ def _diameter(graph: Any, effort: int) -> tuple[int, bool]:
             break
         # Outlying routers raise the diameter, and central ones bring the upper bounds down.
         choice = upper[undecided].argmax() if search % 2 else lower[undecided].argmin()
-        hops = dijkstra(graph, indices=int(undecided[choice]), unweighted=True)
+        hops = dijkstra(graph, indices=undecided[[choice]], unweighted=True)[0]
         farthest = int(hops.max())
         diameter = max(diameter, farthest)
         lower = np.maximum(lower, np.maximum(hops, farthest - hops))

@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 from collections.abc import Callable
@@ -54,14 +55,16 @@ def command(source: str, output: str | None, to: str | None, **given: Any) -> No
     if whole and scenario.protocol.name not in PROTOCOLS:
         hint = "Give it to `dvemu run` with --protocol."
         raise InputError("a scenario cannot name a router of your own", hint, "--protocol")
-    content = _WRITERS[kind](scenario).encode()
+    content = _WRITERS[kind](scenario)
     if not whole and (scenario.events or scenario.network.turns):
         print(f"A {kind} file holds only routers and links, no events or turns.", file=sys.stderr)
     if output is None:
-        sys.stdout.buffer.write(content)
+        if isinstance(sys.stdout, io.TextIOWrapper):  # It is a file, whatever the locale says.
+            sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.write(content)
         return
     with write_whole(output) as stream:
-        stream.write(content)
+        stream.write(content.encode())
     routers, links = len(scenario.network.routers), scenario.network.link_count
     terminal.say(f"Wrote {plural(routers, 'router')} and {plural(links, 'link')} to {output}.")
 
