@@ -21,7 +21,8 @@ class PathCheck:
 
     def __init__(self, network: Network, metric: Metric, destination: str) -> None:
         self._network, self._metric, self._destination = network, metric, destination
-        self._weights: dict[tuple[Link, ...], list[Weight]] = {(): [metric.own]}
+        # Routes share their tails. These are known by the links' ids, as a Link is slow to hash.
+        self._weights: dict[tuple[int, ...], list[Weight]] = {(): [metric.own]}
 
     def is_true(self, router: str, route: Route) -> bool:
         """Its links lead from the router to the destination, work, and give its weight."""
@@ -39,13 +40,15 @@ class PathCheck:
 
     def _weigh(self, links: tuple[Link, ...]) -> list[Weight]:
         """What a path can weigh: under `spectrum`, it has a label for each run of units."""
-        known = next(n for n in range(len(links) + 1) if links[n:] in self._weights)
-        weights = self._weights[links[known:]]
+        ids, known = tuple(map(id, links)), 0
+        while ids[known:] not in self._weights:
+            known += 1
+        weights = self._weights[ids[known:]]
         for start in reversed(range(known)):
             link = links[start]
             works = link in self._network.between(link.source, link.target)
             weights = [w for old in weights if works for w in self._metric.extensions(link, old)]
-            self._weights[links[start:]] = weights
+            self._weights[ids[start:]] = weights
         return weights
 
 

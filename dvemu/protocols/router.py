@@ -62,7 +62,7 @@ class Router:
     # It never changes a message, sent or received, so the host need not copy any.
     immutable_messages: ClassVar[bool] = False
     # If it has such a function: whether the route with one `detail` extends that with another.
-    builds_on: ClassVar[Callable[[Any, Any], bool] | None] = None
+    builds_on: ClassVar[Callable[..., bool] | None] = None
 
     def __init__(self, host: Host, options: Any) -> None:
         self._host = host

@@ -24,7 +24,7 @@ from dvemu.studies.compare import compare
 @flags.reading
 @click.pass_context
 def command(
-    context: click.Context, source: str, protocols: tuple[str, ...], as_json: bool, **given: Any
+    context: click.Context, /, source: str, protocols: tuple[str, ...], as_json: bool, **given: Any
 ) -> None:
     """Run one scenario under several protocols, by default all that fit.
 
