@@ -25,7 +25,11 @@ export function followAddress(view, player) {
     clearTimeout(timer);
     if (!location.hash && step === opening[0] && router === opening[1]) return;
     const { names } = view.run;
-    const here = new URLSearchParams({ to: names[view.routes.target], router: names[router], at: step.time });
+    const here = new URLSearchParams({
+      to: names[view.routes.target],
+      router: names[router],
+      at: step.time,
+    });
     timer = setTimeout(() => history.replaceState(null, "", `#${here}`), PATIENCE);
   });
   view.onChange(() => write(view.step, view.router));

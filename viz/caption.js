@@ -27,14 +27,18 @@ function caption(view) {
   const coda = step.closes && html("p", { class: "aside" }, outlook(view));
   if (!step.rows.length) {
     if (step.closes && !news) return [html("p", {}, html("strong", {}, rest(view))), coda];
-    const nothing = step.time === 0 && !events.length
-      ? `Each router knows only its own links. Nobody has a route to ${destination} yet.`
-      : `No route to ${destination} changes${step.closes ? "" : " yet"}.`;
+    const nothing =
+      step.time === 0 && !events.length
+        ? `Each router knows only its own links. Nobody has a route to ${destination} yet.`
+        : `No route to ${destination} changes${step.closes ? "" : " yet"}.`;
     return [html("p", {}, lead, nothing), coda];
   }
 
   // The router on show speaks first, or else one that has an echo to confess.
-  const main = step.rows.find((row) => rows.router[row] === router) ?? step.rows.find((row) => rows.echo[row]) ?? step.rows[0];
+  const main =
+    step.rows.find((row) => rows.router[row] === router) ??
+    step.rows.find((row) => rows.echo[row]) ??
+    step.rows[0];
   const others = step.rows.filter((row) => row !== main);
   // The event has just been named, and need not be named again.
   const occasion = news && events.length === 1 && `When ${inMidSentence(events[0])}, `;
@@ -43,7 +47,8 @@ function caption(view) {
     return occasion && text.startsWith(occasion) ? text.slice(occasion.length) : text;
   };
   const change = (row) => `${run.names[rows.router[row]]} to ${routes.text(rows.value[row])}`;
-  const also = others.length === 1 ? sentence(others[0]) : `Also changing: ${listed(others.map(change))}.`;
+  const also =
+    others.length === 1 ? sentence(others[0]) : `Also changing: ${listed(others.map(change))}.`;
   return [
     html("p", {}, lead, sentence(main)),
     rows.echo[main] && html("p", { class: "echo" }, rows.echo[main]),
@@ -56,7 +61,9 @@ const inMidSentence = (event) => event[0].toLowerCase() + event.slice(1);
 
 function rest({ run, routes, step }) {
   const settled = run.phases[step.phase].converged !== null;
-  return settled ? "The network has settled." : `The routes to ${run.names[routes.target]} have not settled.`;
+  return settled
+    ? "The network has settled."
+    : `The routes to ${run.names[routes.target]} have not settled.`;
 }
 
 function outlook({ run, routes, step }) {
@@ -75,13 +82,19 @@ function alerts({ run, routes, step }) {
   const named = (routers) => routers.map((router) => run.names[router]);
   const alert = (kind, text) => html("span", { class: `alert ${kind}` }, text);
   const circle = ({ routers }) =>
-    routers.length > 5 ? `of ${routers.length} routers` : named([...routers, routers[0]]).join(" → ");
+    routers.length > 5
+      ? `of ${routers.length} routers`
+      : named([...routers, routers[0]]).join(" → ");
   const [loops, holes] = [of("loop"), named(of("hole").flatMap((each) => each.routers))];
   return [
     of("counting").length > 0 && alert("counting", "Counting to infinity"),
     loops.length > MOST_LOOPS
       ? alert("loop", plural(loops.length, "loop"))
       : loops.map((loop) => alert("loop", `Loop ${circle(loop)}`)),
-    holes.length > 0 && alert("hole", holes.length > 3 ? plural(holes.length, "black hole") : `Black hole at ${listed(holes)}`),
+    holes.length > 0 &&
+      alert(
+        "hole",
+        holes.length > 3 ? plural(holes.length, "black hole") : `Black hole at ${listed(holes)}`,
+      ),
   ];
 }

@@ -8,11 +8,19 @@ export function showControls(view, player, camera) {
     setText(byId("title"), run.title);
     setText(byId("settings"), run.settings);
     setText(byId("reads"), run.metric.reads && `on links: ${run.metric.reads}`);
-    const [wide, high] = [0, 1].map((axis) => run.positions.map((at) => at[axis])).map((all) => most(all) - least(all));
+    const [wide, high] = [0, 1]
+      .map((axis) => run.positions.map((at) => at[axis]))
+      .map((all) => most(all) - least(all));
     byId("app").classList.toggle("flat", high <= wide / 8); // A line leaves room for a taller chart.
     setText(byId("description"), run.description);
-    fill(byId("notes"), run.notes.map((note) => html("p", {}, note)));
-    choices(byId("destination"), [...run.routes.keys()].map((target) => [target, run.names[target]]));
+    fill(
+      byId("notes"),
+      run.notes.map((note) => html("p", {}, note)),
+    );
+    choices(
+      byId("destination"),
+      [...run.routes.keys()].map((target) => [target, run.names[target]]),
+    );
   });
   const follow = lazily((routes) => (byId("destination").value = routes.target));
   view.onChange(() => {
@@ -28,8 +36,8 @@ export function showControls(view, player, camera) {
     forward: (shift) => player.move(shift ? 10 : 1),
     "previous-event": () => player.skip(-1),
     "next-event": () => player.skip(1),
-    "zoom-in": () => camera.zoomBy(1.5),
-    "zoom-out": () => camera.zoomBy(1 / 1.5),
+    "zoom-in": () => camera.zoomAround(view.router, 1.5),
+    "zoom-out": () => camera.zoomAround(view.router, 1 / 1.5),
     enlarge: () => byId("app").classList.toggle("enlarged"),
     theme: switchTheme,
     help: () => byId("manual").showModal(),
@@ -43,7 +51,8 @@ export function showControls(view, player, camera) {
     home: () => player.seek(0),
     end: () => player.seek(view.last),
     r: (shift) => view.setRouter(after([...view.run.names.keys()], view.router, shift ? -1 : 1)),
-    d: (shift) => view.setDestination(after([...view.run.routes.keys()], view.routes.target, shift ? -1 : 1)),
+    d: (shift) =>
+      view.setDestination(after([...view.run.routes.keys()], view.routes.target, shift ? -1 : 1)),
     "+": actions["zoom-in"],
     "=": actions["zoom-in"],
     "-": actions["zoom-out"],
@@ -53,7 +62,8 @@ export function showControls(view, player, camera) {
     "?": actions.help,
   };
 
-  for (const [id, action] of Object.entries(actions)) byId(id).onclick = (event) => action(event.shiftKey);
+  for (const [id, action] of Object.entries(actions))
+    byId(id).onclick = (event) => action(event.shiftKey);
   byId("speed").onchange = (event) => (player.speed = Number(event.target.value));
   byId("destination").onchange = (event) => view.setDestination(Number(event.target.value));
   listenToKeys(keys);
@@ -70,7 +80,8 @@ function listenToKeys(keys) {
     pointing = false;
     const action = keys[event.key.toLowerCase()];
     const owners = `input, select, dialog${event.key === " " ? ", button, summary, [role=button]" : ""}`;
-    if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target.closest(owners)) return;
+    if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target.closest(owners))
+      return;
     event.preventDefault();
     action(event.shiftKey);
   });

@@ -40,7 +40,10 @@ export function classes(always, when) {
 }
 
 export function choices(select, pairs, chosen) {
-  fill(select, pairs.map(([value, text]) => html("option", { value }, text)));
+  fill(
+    select,
+    pairs.map(([value, text]) => html("option", { value }, text)),
+  );
   select.value = chosen;
 }
 

@@ -9,9 +9,15 @@ export function withEvent({ events, phases }, event, { run, steps, step, index }
   // Once the network is at rest, "when it has settled" is now, and stays right for any protocol.
   const { converged } = run.phases[step.phase];
   const atRest = step.closes && converged !== null && converged <= step.time;
-  const timed = atRest ? event : { at: soonAfter(step.time, steps[index + 1]?.time, run.rounds), ...event };
+  const timed = atRest
+    ? event
+    : { at: soonAfter(step.time, steps[index + 1]?.time, run.rounds), ...event };
   return {
-    events: [...past.map((number) => events[number]), timed, ...future.map((number) => events[number])],
+    events: [
+      ...past.map((number) => events[number]),
+      timed,
+      ...future.map((number) => events[number]),
+    ],
     number: past.length,
   };
 }

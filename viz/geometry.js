@@ -12,7 +12,16 @@ const CRAMPED = 44; // pixels; between routers this close, labels would hide the
 const NAMED = 75; // and from here on, there is room for names as well as values
 const ROOM = 0.12; // the most crowding that an optional label puts up with
 // Above, below, right, left, and then the corners.
-const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const SIDES = [
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+  [1, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 1],
+];
 
 export function makeGeometry({ run, routes, router }, camera) {
   const unit = rem();
@@ -33,7 +42,12 @@ export function makeGeometry({ run, routes, router }, camera) {
   const short = routes.values.text.every((text) => text.length <= 2);
   const valuesInside = !few && !namesInside && short && gap <= NAMED && snug >= 7;
   const geometry = {
-    points, names, namesInside, valuesInside, gap, few,
+    points,
+    names,
+    namesInside,
+    valuesInside,
+    gap,
+    few,
     innerFont: namesInside ? nameSize : snug * 1.25,
     airy: run.links.length <= AIRY || (few && namesInside),
     radius: namesInside ? roomy : valuesInside ? snug : clamp(gap * 0.13, 2.5, 0.6 * unit),
@@ -45,7 +59,8 @@ export function makeGeometry({ run, routes, router }, camera) {
   const size = 2 * geometry.radius + 2;
   for (const [x, y] of points) space.take({ x, y, width: size, height: size }, 3);
   if (gap > CRAMPED) {
-    for (const { ends } of run.links) space.takeLine(points[ends[0]], points[ends[1]], 8, few ? 0.8 : 0.25);
+    for (const { ends } of run.links)
+      space.takeLine(points[ends[0]], points[ends[1]], 8, few ? 0.8 : 0.25);
   }
   if (geometry.airy) keepLanesClear(geometry, space, run);
   geometry.labels = placeLabels(geometry, space, routes, router);
@@ -55,7 +70,10 @@ export function makeGeometry({ run, routes, router }, camera) {
 
 /** Messages wait beside their link, just clear of the sender. */
 function keepLanesClear({ points, radius, font }, space, run) {
-  for (const [from, to] of run.links.flatMap(({ ends: [a, b] }) => [[a, b], [b, a]])) {
+  for (const [from, to] of run.links.flatMap(({ ends: [a, b] }) => [
+    [a, b],
+    [b, a],
+  ])) {
     const length = distance(points[from], points[to]) || 1;
     const [across, down] = [0, 1].map((axis) => (points[to][axis] - points[from][axis]) / length);
     const [ahead, aside, [x, y]] = [radius + font, font * 1.15, points[from]];
@@ -79,7 +97,9 @@ export function along([x, y], [toX, toY]) {
 
 /** From a router's middle to the tip of its arrow, along a link of this length. */
 export function arrowReach(length, { radius, stroke }) {
-  return radius + clamp((length - 2 * radius) * (length > stroke * 36 ? 0.38 : 0.48), 0, stroke * 20);
+  return (
+    radius + clamp((length - 2 * radius) * (length > stroke * 36 ? 0.38 : 0.48), 0, stroke * 20)
+  );
 }
 
 export const pillWidth = (text, font) => Math.max(textWidth(text, font) + font * 0.8, font * 1.7);
@@ -89,7 +109,10 @@ function placeLabels(geometry, space, routes, chosen) {
   const { points, names, namesInside, valuesInside, radius, font, gap, few } = geometry;
   const labels = new Map();
   const busy = (router) => routes.rowsOf.get(router)?.length ?? 0;
-  const others = few || (gap > CRAMPED && !valuesInside) ? [...points.keys()].sort((a, b) => busy(b) - busy(a)) : [];
+  const others =
+    few || (gap > CRAMPED && !valuesInside)
+      ? [...points.keys()].sort((a, b) => busy(b) - busy(a))
+      : [];
   for (const router of new Set([routes.target, chosen, ...others])) {
     const needed = few || router === routes.target || router === chosen;
     const held = (routes.rowsOf.get(router) ?? []).map((row) => routes.rows.value[row]);
@@ -97,12 +120,19 @@ function placeLabels(geometry, space, routes, chosen) {
     const valued = router !== routes.target && !valuesInside;
     const place = (named, valued) => {
       const nameWidth = named ? textWidth(names[router], font) : 0;
-      const width = Math.max(nameWidth, valued ? most(texts.map((text) => pillWidth(text, font))) : 0) + 4;
+      const width =
+        Math.max(nameWidth, valued ? most(texts.map((text) => pillWidth(text, font))) : 0) + 4;
       const height = font * ((named ? 1.25 : 0) + (valued ? 1.5 : 0)) + 2;
       const boxes = SIDES.map(([across, down]) => {
         const reach = (radius + font * 0.4) * (across && down ? 0.7 : 1);
         const [x, y] = points[router];
-        return { x: x + across * (reach + width / 2), y: y + down * (reach + height / 2), width, height, across };
+        return {
+          x: x + across * (reach + width / 2),
+          y: y + down * (reach + height / 2),
+          width,
+          height,
+          across,
+        };
       });
       return { ...space.best(boxes), named, valued };
     };
@@ -123,7 +153,9 @@ function placeLinkLabels({ points, radius, stroke, font, gap, few }, space, run)
   if (gap < (few ? 40 : NAMED) || (alike && run.links.length > 12)) return labels;
   run.links.forEach(({ ends }, number) => {
     const [from, to] = ends.map((router) => points[router]);
-    const width = most(versions.map((links) => textWidth(rounded(links[number].text), font * 0.8))) + font * 0.5;
+    const width =
+      most(versions.map((links) => textWidth(rounded(links[number].text), font * 0.8))) +
+      font * 0.5;
     const height = font * 1.1;
     const length = distance(from, to);
     const [across, down] = [0, 1].map((axis) => (to[axis] - from[axis]) / length);
@@ -132,7 +164,10 @@ function placeLinkLabels({ points, radius, stroke, font, gap, few }, space, run)
     // If it would hide an arrow, it stands beside its link.
     const aside = (width * Math.abs(down) + height * Math.abs(across)) / 2 + stroke * 2.6;
     const boxes = (onLink ? [0] : [aside, -aside]).map((shift) => ({
-      x: (from[0] + to[0]) / 2 + down * shift, y: (from[1] + to[1]) / 2 - across * shift, width, height,
+      x: (from[0] + to[0]) / 2 + down * shift,
+      y: (from[1] + to[1]) / 2 - across * shift,
+      width,
+      height,
     }));
     const label = space.best(boxes);
     const ownLink = onLink ? (few ? 0.7 : 0.2) : 0;

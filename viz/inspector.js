@@ -6,7 +6,7 @@ import { NOBODY } from "./routes.js";
 import { drawSum } from "./sum.js";
 import { drawTable } from "./table.js";
 
-const PAUSE = 150; // milliseconds between two redraws of a long table, while playing
+const PAUSE = 4; // While playing, the table waits so many milliseconds a line between redraws.
 
 export function showInspector(view, player) {
   const list = lazily((run) => choices(byId("router"), [...run.names.entries()], view.router));
@@ -16,8 +16,8 @@ export function showInspector(view, player) {
     const wordy = [...byId("entry").querySelectorAll("b")].some((b) => b.textContent.length > 7);
     byId("entry").classList.toggle("wordy", wordy);
     drawSum(view);
-    drawChain(view, player);
   });
+  const chain = lazily(() => drawChain(view, player));
   let drawn = 0;
   const table = lazily(() => {
     drawTable(view);
@@ -26,7 +26,9 @@ export function showInspector(view, player) {
   view.onChange(() => {
     list(view.run);
     draw(view.step, view.router);
-    if (!view.playing || performance.now() - drawn > PAUSE) table(view.step, view.router);
+    chain(view.routes, view.router, view.routes.entry(view.router, view.step).row, view.step.phase);
+    if (!view.playing || performance.now() - drawn > PAUSE * view.run.routes.size)
+      table(view.step, view.router);
   });
   byId("router").onchange = (event) => view.setRouter(Number(event.target.value));
 }
@@ -36,7 +38,8 @@ function entry({ run, routes, router, step }) {
   const destination = run.names[routes.target];
   if (down) return "It is down, and has forgotten everything.";
   if (router === routes.target) return "It is the destination itself.";
-  const figure = (label, text, name) => html("span", { class: name }, html("small", {}, label), html("b", {}, text));
+  const figure = (label, text, name) =>
+    html("span", { class: name }, html("small", {}, label), html("b", {}, text));
   return [
     figure(`to ${destination}`, routes.text(value), classes("figure held", { wrong })),
     figure("next hop", nextHop === NOBODY ? "–" : run.names[nextHop], "figure hop"),

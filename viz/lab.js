@@ -14,8 +14,16 @@ export function startLab(view, player, lab) {
   let busy = false;
 
   function show(status = HINT, problem = false) {
-    choices(byId("protocol"), lab.protocols.map((name) => [name, name]), lab.protocol);
-    choices(byId("horizon"), lab.horizons.map((name) => [name, HORIZONS[name]]), lab.horizon);
+    choices(
+      byId("protocol"),
+      lab.protocols.map((name) => [name, name]),
+      lab.protocol,
+    );
+    choices(
+      byId("horizon"),
+      lab.horizons.map((name) => [name, HORIZONS[name]]),
+      lab.horizon,
+    );
     byId("horizon-field").hidden = !lab.horizon;
     byId("undo").disabled = !earlier.length;
     byId("clear").disabled = !lab.events.length;
@@ -69,11 +77,17 @@ export function startLab(view, player, lab) {
 }
 
 async function ask(request) {
-  const sent = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(request) };
+  const sent = {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(request),
+  };
   const response = await fetch("/run", sent).catch(() => {
     throw new Error("The lab does not answer. Is `dvemu serve` still running?");
   });
-  const answer = await response.json().catch(() => ({ error: `The lab failed (status ${response.status}).` }));
+  const answer = await response
+    .json()
+    .catch(() => ({ error: `The lab failed (status ${response.status}).` }));
   if (answer.error) throw new Error(answer.error);
   return answer;
 }

@@ -23,13 +23,20 @@ export function offerEdits(view, player, happen) {
     const phase = view.run.phases[view.step.phase];
     const { ends, attributes } = phase.links[number];
     const link = ends.map((router) => view.run.names[router]);
-    const inputs = Object.entries(attributes).map(([name, value]) => html("input", { name, value, required: true }));
+    const inputs = Object.entries(attributes).map(([name, value]) =>
+      html("input", { name, value, required: true }),
+    );
     fill(
       menu,
       html("strong", {}, link.join(" – ")),
       phase.failed.has(number)
         ? html("div", {}, button("Restore", { restore: link }))
-        : html("div", {}, button("Cut", { fail: link }), button("Cut silently", { fail: link, silent: true }, QUIETLY)),
+        : html(
+            "div",
+            {},
+            button("Cut", { fail: link }),
+            button("Cut silently", { fail: link, silent: true }, QUIETLY),
+          ),
       inputs.map((input) => html("label", { class: "field" }, input.name, input)),
       inputs.length > 0 && html("button", {}, "Change"),
     );
@@ -37,7 +44,8 @@ export function offerEdits(view, player, happen) {
       event.preventDefault();
       close();
       const changed = inputs.filter((input) => input.value !== input.defaultValue);
-      if (changed.length) happen({ change: link, ...Object.fromEntries(changed.map((i) => [i.name, i.value])) });
+      if (changed.length)
+        happen({ change: link, ...Object.fromEntries(changed.map((i) => [i.name, i.value])) });
     };
     menu.hidden = false;
     const box = byId("canvas").getBoundingClientRect();
@@ -62,10 +70,14 @@ export function offerEdits(view, player, happen) {
 
   const reachByKeys = lazily(() => {
     const links = byId("links").children;
-    if (links.length <= MOST_TAB_STOPS) for (const link of links) set(link, { tabindex: 0, role: "button" });
+    if (links.length <= MOST_TAB_STOPS)
+      for (const link of links) set(link, { tabindex: 0, role: "button" });
   });
   const forRouter = lazily((name, down) => {
-    const crash = [button("Crash", { crash: name }), button("Crash silently", { crash: name, silent: true }, QUIETLY)];
+    const crash = [
+      button("Crash", { crash: name }),
+      button("Crash silently", { crash: name, silent: true }, QUIETLY),
+    ];
     fill(byId("router-actions"), down ? button("Restart", { restart: name }) : crash);
   });
   const moveOn = lazily(close);

@@ -38,18 +38,31 @@ function buildParts({ run, routes }, geometry) {
     links: run.links.map((link, number) => buildLink(link, number, geometry)),
     linkLabels: [...geometry.linkLabels].map(([number, { x, y, width, height }]) => {
       const box = svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: height / 3 });
-      const element = svg("g", { "data-link": number, transform: `translate(${x} ${y})` }, box, svg("text"));
+      const element = svg(
+        "g",
+        { "data-link": number, transform: `translate(${x} ${y})` },
+        box,
+        svg("text"),
+      );
       return { number, element };
     }),
     arrows: points.map(() => svg("path")),
-    routers: points.map((_, router) => buildRouter(router, run.names[router], router === routes.target, geometry)),
+    routers: points.map((_, router) =>
+      buildRouter(router, run.names[router], router === routes.target, geometry),
+    ),
     labels: [...geometry.labels].map(([router, place]) => buildLabel(router, place, geometry)),
   };
   fill(byId("links"), parts.links);
-  fill(byId("link-labels"), parts.linkLabels.map(({ element }) => element));
+  fill(
+    byId("link-labels"),
+    parts.linkLabels.map(({ element }) => element),
+  );
   fill(byId("arrows"), parts.arrows);
   fill(byId("routers"), parts.routers);
-  fill(byId("labels"), parts.labels.map(({ element }) => element));
+  fill(
+    byId("labels"),
+    parts.labels.map(({ element }) => element),
+  );
   return parts;
 }
 
@@ -57,10 +70,13 @@ function buildLink({ ends, oneWay }, number, { points, radius, stroke }) {
   const [from, to] = ends.map((router) => points[router]);
   const [length, arm] = [distance(from, to), 4 + stroke * 2];
   const tip = length - radius - stroke;
-  const head = oneWay ? `M${tip - arm * 1.3} ${-arm * 0.7}L${tip} 0l${-arm * 1.3} ${arm * 0.7}` : "";
+  const head = oneWay
+    ? `M${tip - arm * 1.3} ${-arm * 0.7}L${tip} 0l${-arm * 1.3} ${arm * 0.7}`
+    : "";
   const cross = `M${length / 2 - arm} ${-arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`;
   return svg(
-    "g", { "data-link": number, transform: along(from, to) },
+    "g",
+    { "data-link": number, transform: along(from, to) },
     svg("rect", { class: "reach", y: -arm, width: length, height: 2 * arm }),
     svg("path", { class: "wire", d: `M0 0H${length}${head}` }),
     svg("path", { class: "cross", d: cross }),
@@ -75,7 +91,8 @@ function buildRouter(router, name, target, geometry) {
   const [arm, aside] = namesInside ? [radius * 0.3, radius * 0.75] : [radius * 0.9 + 1, 0];
   const cross = `M${-arm} ${-arm}L${arm} ${arm}M${-arm} ${arm}L${arm} ${-arm}`;
   return svg(
-    "g", { "data-router": router, transform: `translate(${points[router].join(" ")})` },
+    "g",
+    { "data-router": router, transform: `translate(${points[router].join(" ")})` },
     svg("circle", { class: "halo", r: radius + 2.5 + stroke * 1.3 }),
     svg("circle", { class: "body", r: radius }),
     svg("text", { "font-size": innerFont }, namesInside && names[router]),
@@ -88,12 +105,20 @@ function buildLabel(router, place, { names, font }) {
   const { x, y, width, height, across, named, valued } = place;
   const middle = height / 2 - font * 0.75 - 1;
   const anchor = ["end", "middle", "start"][across + 1];
-  const name = { class: "name", x: -across * (width / 2 - 2), y: font * 0.62 - height / 2, "text-anchor": anchor };
+  const name = {
+    class: "name",
+    x: -across * (width / 2 - 2),
+    y: font * 0.62 - height / 2,
+    "text-anchor": anchor,
+  };
   const pill = valued && svg("rect", { y: middle - font * 0.7, height: font * 1.4 });
   const value = valued && svg("text", { class: "value", y: middle });
   const element = svg(
-    "g", { "data-router": router, transform: `translate(${x} ${y})` },
-    named && svg("text", name, names[router]), pill, value,
+    "g",
+    { "data-router": router, transform: `translate(${x} ${y})` },
+    named && svg("text", name, names[router]),
+    pill,
+    value,
   );
   return { router, place, element, pill, value };
 }
@@ -102,7 +127,8 @@ function updateParts({ run, routes, step, router: chosen }, geometry, parts) {
   const phase = run.phases[step.phase];
   const entries = run.names.map((_, router) => routes.entry(router, step));
   const trouble = routes.troubleAt(step);
-  const having = (kind) => new Set(trouble.flatMap((each) => (each.kind === kind ? each.routers : [])));
+  const having = (kind) =>
+    new Set(trouble.flatMap((each) => (each.kind === kind ? each.routers : [])));
   const [looping, holes] = [having("loop"), having("hole")];
   const changed = new Set(step.rows.map((row) => routes.rows.router[row]));
 
@@ -111,7 +137,10 @@ function updateParts({ run, routes, step, router: chosen }, geometry, parts) {
     const used = entries[a].nextHop === b || entries[b].nextHop === a;
     const dead = failed || entries[a].down || entries[b].down;
     set(parts.links[number], { class: classes("link", { failed, dead, used }) });
-    setText(parts.links[number].lastChild, `${run.names[a]} – ${run.names[b]}: ${failed ? "failed" : text}`);
+    setText(
+      parts.links[number].lastChild,
+      `${run.names[a]} – ${run.names[b]}: ${failed ? "failed" : text}`,
+    );
   });
   for (const { number, element } of parts.linkLabels) {
     set(element, { class: classes("link-label", { failed: phase.failed.has(number) }) });
@@ -119,26 +148,42 @@ function updateParts({ run, routes, step, router: chosen }, geometry, parts) {
   }
   entries.forEach(({ nextHop, down, wrong, value }, router) => {
     const [target, loop, hole] = [router === routes.target, looping.has(router), holes.has(router)];
-    const state = { target, down, wrong, hole, chosen: router === chosen, lost: value === routes.unreachable };
+    const state = {
+      target,
+      down,
+      wrong,
+      hole,
+      chosen: router === chosen,
+      lost: value === routes.unreachable,
+    };
     const bare = !geometry.labels.get(router)?.valued; // Then the router itself shows it is wrong.
     set(parts.routers[router], { class: classes("router", { ...state, bare }) });
-    if (geometry.valuesInside) setText(parts.routers[router].querySelector("text"), down ? "" : routes.text(value));
+    if (geometry.valuesInside)
+      setText(parts.routers[router].querySelector("text"), down ? "" : routes.text(value));
     const arrow = parts.arrows[router];
-    if (arrow.nextHop !== nextHop) set(arrow, arrowShape(router, (arrow.nextHop = nextHop), geometry));
+    if (arrow.nextHop !== nextHop)
+      set(arrow, arrowShape(router, (arrow.nextHop = nextHop), geometry));
     set(arrow, { class: classes("arrow", { loop }) });
   });
-  for (const label of parts.labels) updateLabel(label, entries[label.router], routes, changed, geometry);
+  for (const label of parts.labels)
+    updateLabel(label, entries[label.router], routes, changed, geometry);
 
   const corners = (routers) => routers.map((router) => geometry.points[router].join(" ")).join("L");
   const band = ({ routers }) =>
-    svg("path", { class: "band", d: `M${corners(routers)}Z`, "stroke-width": geometry.radius * 2.5 + 10 });
+    svg("path", {
+      class: "band",
+      d: `M${corners(routers)}Z`,
+      "stroke-width": geometry.radius * 2.5 + 10,
+    });
   fill(byId("bands"), trouble.filter((each) => each.kind === "loop").map(band));
 }
 
 function updateLabel({ router, place, element, pill, value }, entry, routes, changed, { font }) {
   const text = entry.down ? "down" : routes.brief(entry.value);
   const lost = entry.value === routes.unreachable;
-  set(element, { class: classes("label", { wrong: entry.wrong, lost, changed: changed.has(router) }) });
+  set(element, {
+    class: classes("label", { wrong: entry.wrong, lost, changed: changed.has(router) }),
+  });
   if (!place.valued) return;
   const width = pillWidth(text, font);
   const x = (-place.across * (place.width - 4 - width)) / 2;

@@ -9,8 +9,12 @@ export function drawPackets({ flights, position, router }, geometry) {
   const flying = flights.filter(({ from, to }) => from <= position && position < to);
   const font = geometry.font * 0.78;
   // In a busy picture, only the mail of the router on show can be read.
-  const readable = flying.filter((flight) => geometry.airy || flight.sender === router || flight.receiver === router);
-  const labelled = new Set(readable.length <= MOST_LABELLED && geometry.gap > font * 5.5 ? readable : []);
+  const readable = flying.filter(
+    (flight) => geometry.airy || flight.sender === router || flight.receiver === router,
+  );
+  const labelled = new Set(
+    readable.length <= MOST_LABELLED && geometry.gap > font * 5.5 ? readable : [],
+  );
   const spots = flying.map((flight) => {
     const [from, to] = [geometry.points[flight.sender], geometry.points[flight.receiver]];
     const length = distance(from, to) || 1;
@@ -31,7 +35,10 @@ export function drawPackets({ flights, position, router }, geometry) {
 
   const circle = ({ x, y, dot }) => `M${x - dot} ${y}a${dot} ${dot} 0 1 0 0-.01z`;
   const dots = (wanted, name) => {
-    const d = spots.filter((spot) => !spot.fits && wanted(spot.flight)).map(circle).join("");
+    const d = spots
+      .filter((spot) => !spot.fits && wanted(spot.flight))
+      .map(circle)
+      .join("");
     return d && svg("path", { class: name, d });
   };
   fill(
@@ -56,6 +63,10 @@ function envelope({ flight, x, y, heading, width }, font) {
       transform: `translate(${x} ${y}) rotate(${angle})`,
     },
     svg("path", { class: "envelope", d }),
-    svg("text", { "font-size": font, transform: flight.text.length <= 2 && `rotate(${-angle})` }, flight.text),
+    svg(
+      "text",
+      { "font-size": font, transform: flight.text.length <= 2 && `rotate(${-angle})` },
+      flight.text,
+    ),
   );
 }

@@ -1,10 +1,7 @@
 // Moving through the steps: playing, and gliding one step on.
 
-import { clamp } from "./util.js";
-
 const SLOWEST = 1300; // milliseconds for a step
-const QUICKEST = 60;
-const PHASE = 25_000; // A long phase is hurried, to take about this long.
+const PHASE = 40_000; // A long phase is hurried, to take about this long.
 const DWELL = 0.35; // the part of a step's time for which it stands still, to be read
 const GLIDE = 320;
 
@@ -44,7 +41,7 @@ export class Player {
     this.#animate((elapsed) => {
       if (view.step.phase !== phase) {
         phase = view.step.phase;
-        pace = clamp(PHASE / view.steps.filter((step) => step.phase === phase).length, QUICKEST, SLOWEST);
+        pace = Math.min(SLOWEST, PHASE / view.steps.filter((step) => step.phase === phase).length);
       }
       const duration = pace / this.speed;
       clock += elapsed / duration;

@@ -46,7 +46,8 @@ export class Routes {
 
   troubleAt({ time, phase }) {
     return this.trouble.filter(
-      (each) => each.phase === phase && each.start <= time && (each.end === null || time < each.end),
+      (each) =>
+        each.phase === phase && each.start <= time && (each.end === null || time < each.end),
     );
   }
 
@@ -70,7 +71,8 @@ export class Routes {
       const { sender, receiver, read } = this.run.mail;
       const offers = new Map();
       this.messages.forEach((message, offer) => {
-        if (receiver[message] === router && read[message] !== null) append(offers, sender[message], offer);
+        if (receiver[message] === router && read[message] !== null)
+          append(offers, sender[message], offer);
       });
       this.opened = { router, offers };
     }
@@ -81,7 +83,9 @@ export class Routes {
   extend(length, heard) {
     const key = (one, other) => one * this.values.text.length + other;
     const { sums } = this;
-    this.extended ??= new Map(sums.value.map((sum, at) => [key(sums.length[at], sums.heard[at]), sum]));
+    this.extended ??= new Map(
+      sums.value.map((sum, at) => [key(sums.length[at], sums.heard[at]), sum]),
+    );
     return this.extended.get(key(length, heard));
   }
 }

@@ -29,7 +29,11 @@ class Run {
     for (const phase of this.phases) {
       if (phase.changed.length) links = [...links];
       for (const [number, change] of phase.changed) links[number] = { ...links[number], ...change };
-      Object.assign(phase, { links, failed: new Set(phase.failed), crashed: new Set(phase.crashed) });
+      Object.assign(phase, {
+        links,
+        failed: new Set(phase.failed),
+        crashed: new Set(phase.crashed),
+      });
     }
     this.linkNumbers = new Map();
     this.links.forEach(({ ends: [a, b] }, number) => {
@@ -70,9 +74,12 @@ class Run {
   get otherMail() {
     if (!this.unspoken) {
       const spoken = new Uint8Array(this.mail.sent.length);
-      for (const routes of this.routes.values()) for (const message of routes.messages) spoken[message] = 1;
+      for (const routes of this.routes.values())
+        for (const message of routes.messages) spoken[message] = 1;
       const { topic } = this.mail;
-      this.unspoken = [...spoken.keys()].filter((m) => !spoken[m] && (topic[m] || !this.hasVectors));
+      this.unspoken = [...spoken.keys()].filter(
+        (m) => !spoken[m] && (topic[m] || !this.hasVectors),
+      );
     }
     return this.unspoken;
   }

@@ -27,11 +27,17 @@ export class Space {
 
   /** How much a box would cover, by weight, as a share of its own area. */
   crowding(box) {
-    const inside = overlap(box, { x: this.width / 2, y: this.height / 2, width: this.width, height: this.height });
+    const inside = overlap(box, {
+      x: this.width / 2,
+      y: this.height / 2,
+      width: this.width,
+      height: this.height,
+    });
     const area = box.width * box.height;
     let covered = 4 * (area - inside);
     for (const [cell, bounds] of this.#cellsOf(box).map((cell) => [cell, boundsOf(cell)])) {
-      for (const other of this.cells.get(cell) ?? []) covered += overlap(box, other, bounds) * other.weight;
+      for (const other of this.cells.get(cell) ?? [])
+        covered += overlap(box, other, bounds) * other.weight;
     }
     return covered / area;
   }
@@ -47,7 +53,11 @@ export class Space {
     const cells = [];
     const first = (middle, size) => Math.max(0, Math.floor((middle - size / 2) / CELL));
     for (let row = first(y, height); row * CELL < Math.min(this.height, y + height / 2); row++) {
-      for (let column = first(x, width); column * CELL < Math.min(this.width, x + width / 2); column++) {
+      for (
+        let column = first(x, width);
+        column * CELL < Math.min(this.width, x + width / 2);
+        column++
+      ) {
         cells.push(row * 1000 + column);
       }
     }

@@ -19,7 +19,8 @@ export function makeSteps(run, routes) {
     add(start);
     for (; row < times.length && times[row] < next; row++) {
       const [last, time] = [steps.at(-1).time, times[row]];
-      if (run.rounds && time > last && time - last <= IDLE_ROUNDS) range(last + 1, time).forEach(add);
+      if (run.rounds && time > last && time - last <= IDLE_ROUNDS)
+        range(last + 1, time).forEach(add);
       if (time > last) add(time);
       steps.at(-1).rows.push(row);
     }
@@ -34,11 +35,17 @@ export function makeSteps(run, routes) {
 
 function landing(run, routes, time) {
   const { mail } = run;
-  const sent = [...routes.messages, ...run.otherMail].filter((message) => mail.sent[message] <= time);
+  const sent = [...routes.messages, ...run.otherMail].filter(
+    (message) => mail.sent[message] <= time,
+  );
   return sent.reduce((latest, message) => Math.max(latest, mail.read[message] ?? 0), 0);
 }
 
-export const stepAt = (steps, time) => Math.max(0, lastUpTo(steps, time, (step) => step.time));
+export const stepAt = (steps, time) =>
+  Math.max(
+    0,
+    lastUpTo(steps, time, (step) => step.time),
+  );
 
 export function positionAt(steps, time) {
   const index = stepAt(steps, time);

@@ -9,9 +9,13 @@ export function drawSum(view) {
   const entry = routes.entry(router, step);
   const note = (text) => html("p", { class: "faint" }, text);
   const [x, y] = [run.names[router], run.names[routes.target]];
-  if (entry.down || router === routes.target) return fill(byId("sum"), note("There is nothing to work out."));
+  if (entry.down || router === routes.target)
+    return fill(byId("sum"), note("There is nothing to work out."));
   if (run.fromMap) {
-    return fill(byId("sum"), note(`There is none: ${x} collects a map of the links, and searches it by itself.`));
+    return fill(
+      byId("sum"),
+      note(`There is none: ${x} collects a map of the links, and searches it by itself.`),
+    );
   }
   if (!run.hasVectors) return fill(byId("sum"), note("The page has no vectors that it can read."));
 
@@ -19,7 +23,8 @@ export function drawSum(view) {
   const best = least([routes.unreachable, ...terms.map((each) => each.usable ?? Infinity)]);
   const line = ({ neighbour, working, remark }) =>
     html(
-      "tr", { class: classes("term", { taken: neighbour === entry.nextHop, idle: !working }) },
+      "tr",
+      { class: classes("term", { taken: neighbour === entry.nextHop, idle: !working }) },
       html("th", {}, `via ${run.names[neighbour]}`),
       html("td", {}, working, remark && html("span", { class: "remark" }, remark)),
     );
@@ -30,31 +35,44 @@ export function drawSum(view) {
   fill(
     byId("sum"),
     html(
-      "p", { class: "equation" },
-      `D(${from},${to}) = ${pick}`, html("sub", {}, v), " ", operate(run, `c(${from},${v})`, `D(${v},${to})`),
+      "p",
+      { class: "equation" },
+      `D(${from},${to}) = ${pick}`,
+      html("sub", {}, v),
+      " ",
+      operate(run, `c(${from},${v})`, `D(${v},${to})`),
     ),
     html("table", { class: routes.text(best).length > 6 && "wordy" }, terms.map(line)),
     best !== entry.value &&
-      note(`The ${pick === "min" ? "least" : "best"} is ${routes.text(best)}, but ${x} holds ${routes.text(entry.value)}: ${run.rule}.`),
+      note(
+        `The ${pick === "min" ? "least" : "best"} is ${routes.text(best)}, but ${x} holds ${routes.text(entry.value)}: ${run.rule}.`,
+      ),
   );
 }
 
-const operate = (run, link, route) => run.metric.operation.replace(/\{(\d)\}/g, (_, at) => [link, route][at]);
+const operate = (run, link, route) =>
+  run.metric.operation.replace(/\{(\d)\}/g, (_, at) => [link, route][at]);
 
 function term({ run, routes, router, step }, adjacent) {
   const { neighbour, length } = adjacent;
-  if (length < 0) return { neighbour, remark: length === NO_LINK ? "link down" : "no link this way" };
+  if (length < 0)
+    return { neighbour, remark: length === NO_LINK ? "link down" : "no link this way" };
   const heard = routes.heard(router, adjacent, step.time);
   if (!heard) return { neighbour, remark: "no offer" };
   const sum = routes.extend(length, heard.value);
   const height = routes.values.height[sum];
   const tooFar = run.metric.infinity !== null && height !== null && height >= run.metric.infinity;
   const phase = run.phases[step.phase];
-  const unaware = phase.failed.has(run.linkBetween(router, neighbour)) || phase.crashed.has(neighbour);
+  const unaware =
+    phase.failed.has(run.linkBetween(router, neighbour)) || phase.crashed.has(neighbour);
   return {
     neighbour,
     usable: tooFar ? routes.unreachable : sum,
-    working: [operate(run, run.lengths[length], routes.text(heard.value)), " ", html("b", {}, `= ${routes.text(sum)}`)],
+    working: [
+      operate(run, run.lengths[length], routes.text(heard.value)),
+      " ",
+      html("b", {}, `= ${routes.text(sum)}`),
+    ],
     remark: tooFar ? "counts as ∞" : unaware && "dead, but nobody said so",
   };
 }

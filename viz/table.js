@@ -10,11 +10,14 @@ let shown = {};
 export function drawTable(view) {
   const { run, router, step } = view;
   const neighbours = run.hasVectors ? run.neighboursOf(router, step.time) : [];
-  if (shown.run !== run || shown.router !== router) shown = { run, router, lines: build(view, neighbours) };
+  if (shown.run !== run || shown.router !== router)
+    shown = { run, router, lines: build(view, neighbours) };
 
   for (const [routes, line] of shown.lines) {
     const { value, nextHop, optimum, wrong } = routes.entry(router, step);
-    const said = neighbours.map((each) => (each.length === NO_LINK ? undefined : routes.heard(router, each, step.time)));
+    const said = neighbours.map((each) =>
+      each.length === NO_LINK ? undefined : routes.heard(router, each, step.time),
+    );
     const texts = [
       routes.brief(value),
       nextHop === NOBODY ? "–" : shortened(run.names[nextHop], 8),
@@ -32,14 +35,36 @@ function build(view, neighbours) {
   const lines = new Map();
   for (const [target, routes] of run.routes) {
     if (target === router) continue;
-    const name = html("button", { title: run.names[target], onclick: () => view.setDestination(target) }, shortened(run.names[target], 11));
-    const cells = [html("td", {}, html("span")), html("td"), html("td"), neighbours.map(() => html("td"))];
+    const name = html(
+      "button",
+      { title: run.names[target], onclick: () => view.setDestination(target) },
+      shortened(run.names[target], 11),
+    );
+    const cells = [
+      html("td", {}, html("span")),
+      html("td"),
+      html("td"),
+      neighbours.map(() => html("td")),
+    ];
     lines.set(routes, html("tr", {}, html("th", { scope: "row" }, name), cells));
   }
   const said = ({ neighbour }) =>
-    html("th", { title: run.names[neighbour] }, html("span", {}, shortened(run.names[neighbour], 6)), " said");
-  const head = html("tr", {}, ["to", "value", "via", "oracle"].map((text) => html("th", {}, text)), neighbours.map(said));
-  fill(byId("table"), html("table", {}, html("thead", {}, head), html("tbody", {}, [...lines.values()])));
+    html(
+      "th",
+      { title: run.names[neighbour] },
+      html("span", {}, shortened(run.names[neighbour], 6)),
+      " said",
+    );
+  const head = html(
+    "tr",
+    {},
+    ["to", "value", "via", "oracle"].map((text) => html("th", {}, text)),
+    neighbours.map(said),
+  );
+  fill(
+    byId("table"),
+    html("table", {}, html("thead", {}, head), html("tbody", {}, [...lines.values()])),
+  );
   return lines;
 }
 

@@ -10,14 +10,30 @@ export function showTimeline(view, player) {
   let [frame, scales, resized] = [null, null, 0];
   const draw = lazily(() => {
     const [unit, width, height] = [rem(), scrubber.clientWidth, scrubber.clientHeight];
-    frame = { unit, width, height, top: unit * 1.9, bottom: height - unit * 2.5, track: height - unit * 1.6 };
+    frame = {
+      unit,
+      width,
+      height,
+      top: unit * 1.9,
+      bottom: height - unit * 2.5,
+      track: height - unit * 1.6,
+    };
     scales = drawChart(view, frame);
-    fill(byId("marks"), track(view, frame, scales), events(view, frame, scales), times(view, frame, scales));
+    fill(
+      byId("marks"),
+      track(view, frame, scales),
+      events(view, frame, scales),
+      times(view, frame, scales),
+    );
   });
   const point = lazily(() => {
     fill(byId("cursor"), cursor(view, frame, scales));
     const spoken = view.run.moment(view.step.time);
-    set(scrubber, { "aria-valuemax": view.last, "aria-valuenow": view.index, "aria-valuetext": spoken });
+    set(scrubber, {
+      "aria-valuemax": view.last,
+      "aria-valuenow": view.index,
+      "aria-valuetext": spoken,
+    });
   });
   view.onChange(() => {
     draw(view.routes, view.router, resized);
@@ -42,32 +58,43 @@ export function showTimeline(view, player) {
 }
 
 /** The bar under the chart, coloured for as long as there is a loop or a black hole. */
-function track({ routes, steps, last }, { track: y, unit }, { x }) {
+function track({ routes, steps, last }, { track: y, unit }, { x, right }) {
   const spells = (kind) => {
     const changes = new Int32Array(steps.length + 1); // +1 where one begins, -1 where one ends
     for (const { kind: each, phase, start, end } of routes.trouble) {
       if (each !== kind) continue;
       changes[stepAt(steps, start)]++;
-      changes[end === null ? steps.findLastIndex((step) => step.phase <= phase) + 1 : stepAt(steps, end)]--;
+      changes[
+        end === null ? steps.findLastIndex((step) => step.phase <= phase) + 1 : stepAt(steps, end)
+      ]--;
     }
+    const found = [];
     let open = 0;
-    return steps.map((_, at) => ((open += changes[at]) > 0 ? at : -1)).filter((at) => at >= 0);
+    changes.forEach((change, at) => {
+      if (!open && change > 0) found.push([at]);
+      if (open && !(open + change)) found.at(-1).push(at);
+      open += change;
+    });
+    return found;
   };
-  const bar = (name, indices, offset) => {
-    const d = indices.map((at) => `M${x(Math.max(0, Math.min(at, last - 0.2)))} ${y + offset}H${x(Math.min(last, at + 1))}`);
+  // A spell that outlasts the run goes on into the margin.
+  const bar = (name, found, offset) => {
+    const d = found.map(([from, to]) => `M${x(from)} ${y + offset}H${to > last ? right : x(to)}`);
     return svg("path", { class: name, d: d.join("") });
   };
   const [loops, holes] = [spells("loop"), spells("hole")];
   const shift = loops.length && holes.length ? unit * 0.17 : 0;
   return [
-    svg("path", { class: "track", d: `M${x(0)} ${y}H${x(last)}` }),
+    svg("path", { class: "track", d: `M${x(0)} ${y}H${right}` }),
     bar("spell loop", loops, -shift),
     bar("spell hole", holes, shift),
   ];
 }
 
 function events({ run, steps }, { unit, track: foot, width }, { x }) {
-  const opening = steps.flatMap((step, at) => (step.opens && run.phases[step.phase].events.length ? [at] : []));
+  const opening = steps.flatMap((step, at) =>
+    step.opens && run.phases[step.phase].events.length ? [at] : [],
+  );
   const size = unit * 0.8;
   let taken = 0; // how far the labels reach so far
   return opening.map((at, number) => {
@@ -80,10 +107,15 @@ function events({ run, steps }, { unit, track: foot, width }, { x }) {
     taken = x(at) + (flipped ? 0 : textWidth(text, size) + unit * 0.6);
     const [y, arm] = [unit * 0.7, unit * 0.32];
     return svg(
-      "g", { class: "event" },
+      "g",
+      { class: "event" },
       svg("path", { class: "pole", d: `M${x(at)} ${y}V${foot}` }),
       svg("path", { d: `M${x(at) - arm} ${y}l${arm} ${-arm}l${arm} ${arm}l${-arm} ${arm}z` }),
-      svg("text", { x: x(at) + (flipped ? -2 : 2) * arm, y, "text-anchor": flipped ? "end" : "start" }, text),
+      svg(
+        "text",
+        { x: x(at) + (flipped ? -2 : 2) * arm, y, "text-anchor": flipped ? "end" : "start" },
+        text,
+      ),
       svg("title", {}, whole),
     );
   });
@@ -103,17 +135,33 @@ function times({ run, steps }, { unit, height, width }, { x }) {
       placed.push({ text, half, middle });
     }
   }
-  return placed.map(({ text, middle }) => svg("text", { class: "time", x: middle, y: height - unit * 0.55 }, text));
+  return placed.map(({ text, middle }) =>
+    svg("text", { class: "time", x: middle, y: height - unit * 0.55 }, text),
+  );
 }
 
-function cursor({ routes, router, step, position }, { unit, top, bottom, track: foot }, { x, y, right }) {
+function cursor(
+  { routes, router, step, position },
+  { unit, top, bottom, track: foot },
+  { x, y, right },
+) {
   const here = x(position);
-  const veil = { x: here, y: top - 3, width: Math.max(0, right - here + 3), height: Math.max(0, bottom - top + 6) };
+  const veil = {
+    x: here,
+    y: top - 3,
+    width: Math.max(0, right - here + 3),
+    height: Math.max(0, bottom - top + 6),
+  };
   return [
     svg("rect", { class: "future", ...veil }),
     svg("path", { class: "needle", d: `M${here} ${top - unit * 0.5}V${foot}` }),
     router !== routes.target &&
-      svg("circle", { class: "now", cx: here, cy: y(routes.entry(router, step).value), r: unit * 0.3 }),
+      svg("circle", {
+        class: "now",
+        cx: here,
+        cy: y(routes.entry(router, step).value),
+        r: unit * 0.3,
+      }),
     svg("circle", { class: "knob", cx: here, cy: foot, r: unit * 0.48 }),
   ];
 }

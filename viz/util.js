@@ -24,10 +24,12 @@ export function append(map, key, item) {
   else map.set(key, [item]);
 }
 
-export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const plural = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export function listed(names, limit = 4) {
-  const shown = names.length > limit ? [...names.slice(0, limit), `${names.length - limit} more`] : names;
+  const shown =
+    names.length > limit ? [...names.slice(0, limit), `${names.length - limit} more`] : names;
   return [shown.slice(0, -1).join(", "), shown.at(-1)].filter(Boolean).join(" and ");
 }
 
@@ -35,7 +37,9 @@ export function listed(names, limit = 4) {
 export function rounded(text) {
   // A chance such as 0.99951 is all in its last figures.
   return text.replace(/\d+\.\d+(?![\de])/g, (number) =>
-    number.startsWith("0.9") ? number : String(Number(number >= 100 ? Math.round(number) : Number(number).toPrecision(3))),
+    number.startsWith("0.9")
+      ? number
+      : String(Number(number >= 100 ? Math.round(number) : Number(number).toPrecision(3))),
   );
 }
 

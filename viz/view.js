@@ -67,7 +67,9 @@ export class View {
   /** A router with a story in this phase: one that counts, or ends up wrong, or changes most. */
   #busiest(phase) {
     const { routes, run } = this;
-    const counting = routes.trouble.find((each) => each.kind === "counting" && each.phase === phase);
+    const counting = routes.trouble.find(
+      (each) => each.kind === "counting" && each.phase === phase,
+    );
     if (counting) return counting.routers[0];
     const steps = this.steps.filter((step) => step.phase === phase);
     const scores = run.names.map((_, router) => {

@@ -26,7 +26,7 @@ FORMAT = 1
 # What a page may hold. Destinations are added, the most interesting first, while these last.
 MAX_BYTES = 9_000_000
 MAX_CHANGES = 200_000
-MAX_MESSAGES = 150_000
+MAX_MESSAGES = 250_000
 MAX_QUESTIONS = 10_000_000  # messages × destinations, where each message is read by itself
 FEW = 3  # destinations whose messages are kept, when there are too many to keep all
 
@@ -42,11 +42,12 @@ def page_data(
     notes = list(result.notes)
     mailbag = Mailbag(result.trace, result.trace.messages or [])
     if len(mailbag.messages) > MAX_MESSAGES:
-        wanted = wanted[:FEW]
-        mailbag = mailbag.about(wanted)
-    if len(mailbag.messages) > MAX_MESSAGES:
-        mailbag = Mailbag(result.trace, [])
-        notes.append("There were too many messages to keep, so the page shows only the routes.")
+        mailbag = mailbag.about(wanted[:FEW])
+        if 0 < len(mailbag.messages) <= MAX_MESSAGES:
+            wanted = wanted[:FEW]
+        else:
+            mailbag = Mailbag(result.trace, [])
+            notes.append("There were too many messages to keep, so the page shows only routes.")
     if not mailbag.in_bulk:
         wanted = wanted[: max(FEW, MAX_QUESTIONS // (len(mailbag.messages) + 1))]
 
@@ -57,7 +58,8 @@ def page_data(
         | {"neighbours": book.neighbours, "lengths": book.length_texts, "mail": mailbag.columns()}
         | {"focus": {"phase": focus.phase, "target": result.scenario.network.index[wanted[0]]}}
     )
-    parts, size, changes = [], len(run), 0
+    parts: list[str] = []
+    size, changes = len(run), 0
     for destination in wanted:
         working()
         history = result.history(destination)

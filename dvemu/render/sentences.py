@@ -48,7 +48,7 @@ def rule_beyond_the_sum(protocol: str) -> str:
 
 def link_value(metric: Metric, links: Sequence[Link]) -> str:
     """What the metric reads of the best of some parallel links."""
-    best = min(links, key=lambda link: metric.weigh([link]))
+    best = links[0] if len(links) == 1 else min(links, key=lambda link: metric.weigh([link]))
     if metric.dtype is not object:
         return metric.show(metric.weigh([best]))
     return f"({', '.join(_ATTRIBUTES[name](getattr(best, name)) for name in metric.needs)})"

@@ -171,6 +171,9 @@ def test_two_hundred_routers_fit_in_ten_megabytes(replay, tmp_path):
     shown = page.locator("#table tbody tr").evaluate_all(
         "all => all.map(({cells}) => [cells[0].textContent, Number(cells[1].textContent)])"
     )
+    for _ in range(4):
+        page.keyboard.press("+")
+    page.locator("#labels .value").nth(3).wait_for()  # Zooming in makes room for labels.
     assert dict(shown) == {name: entry.value for name, entry in result.tables["R150"].items()}
 
 
