@@ -45,7 +45,7 @@ def envelope(subject: Subject) -> Figure:
     second, y_label = fitting("Time to deliver", SECONDS, slowest)
 
     about = f"The quickest path from {style.label(source)} to {style.label(target)}"
-    figure = subject.figure(about, (7.2, 3.9))
+    figure = subject.figure(about, (7.2, max(3.9, 1.5 + 0.6 * len(rows))))
     axes = figure.subplots()
     spaced = np.geomspace if wide else np.linspace
     keys: list[tuple[Artist, str]] = []
@@ -61,9 +61,9 @@ def envelope(subject: Subject) -> Figure:
             marker=style.MARKERS[number % len(style.MARKERS)], markevery=[50], markersize=8,
             markeredgecolor="white",
         )  # fmt: skip
-        since = f"from {_size(row.from_size)}" if number else "from 0"
-        width = f"{show_bandwidth(row.path.bandwidth or 0)} wide"
-        keys.append((line, f"{path_name(row.path, 24)}\n{width}, {since}"))
+        width = f"bandwidth {show_bandwidth(row.path.bandwidth or 0)}"
+        since = f"\nbest from {_size(row.from_size)}" if number else ""
+        keys.append((line, f"{path_name(row.path, 24)}\n{width}{since}"))
         if number:
             axes.axvline(row.from_size / bit, color=style.GREY, linewidth=0.8, linestyle=":")
     if len(rows) > 1:

@@ -27,6 +27,7 @@ class Room:
     def __init__(self, size: Array, routers: Array, radius: float, links: Array) -> None:
         self._size = size
         self._radius = radius
+        self._routers = routers
         self._centres = routers  # of the boxes that are taken
         self._halves = np.full_like(routers, radius * 0.7)
         # Points at even steps along all links, to count how much of them a label would cover.
@@ -34,26 +35,30 @@ class Room:
         self._spacing = max(2.0, lengths.sum() / 4000)
         counts = (lengths / self._spacing).astype(int)
         lines = [np.linspace(one, other, n) for (one, other), n in zip(links, counts, strict=True)]
-        self._ink = np.vstack([routers, *lines])
+        self._ink = np.vstack([np.empty((0, 2)), *lines])
 
     def beside(self, spot: Array, box: Array, insist: bool = False) -> Array | None:
         """The centre for a label of this size next to a router, or a little way off."""
         lengths = np.hypot(*DIRECTIONS.T)[:, None]
         rings = [spot + DIRECTIONS * ((self._radius + gap) / lengths + box / 2) for gap in GAPS]
-        return self.among(np.vstack(rings), box, insist)
+        centres = np.vstack(rings)
+        # A label that is about as near to another router could be taken for that one's.
+        gaps = (np.abs(centres[:, None] - self._routers) - box / 2).clip(0)
+        own = np.hypot(*(np.abs(centres - spot) - box / 2).clip(0).T)
+        rivals = (np.hypot(*gaps.T) < own + 4).sum(axis=0)
+        costs = 45 * rivals + 28 * (np.arange(len(centres)) // len(DIRECTIONS))
+        return self.among(centres, box, costs, insist)
 
-    def among(self, centres: Array, box: Array, insist: bool = False) -> Array | None:
-        """Take the best of these places; of two that are alike, the earlier."""
+    def among(
+        self, centres: Array, box: Array, costs: Array | int = 0, insist: bool = False
+    ) -> Array | None:
+        """Take the best of these places. `costs` count like points of link that are covered."""
         half = box / 2 + 1.2
         outside = ((centres < half) | (centres > self._size - half)).any(axis=1)
-        apart = np.abs(centres[:, None] - self._centres) - half - self._halves
-        trouble = 100 * outside + (apart < 0).all(axis=2).sum(axis=1)
+        clashes = (np.abs(centres[:, None] - self._centres) < half + self._halves).all(axis=2)
+        trouble = 100 * outside + clashes.sum(axis=1)
         crossed = (np.abs(centres[:, None] - self._ink) < half).all(axis=2).sum(axis=1)
-        # A label that almost touches a second router or label could be taken for that one's.
-        others = np.hypot(*(self._centres - centres.mean(axis=0)).T) > 1e-6
-        crowded = (apart[:, others] < 4).all(axis=2).sum(axis=1)
-        ring = np.arange(len(centres)) // len(DIRECTIONS)
-        best = np.lexsort((crossed * self._spacing + 12 * crowded + 28 * ring, trouble))[0]
+        best = np.lexsort((crossed * self._spacing + costs, trouble))[0]
         if trouble[best] and not insist:
             return None
         self._centres = np.vstack([self._centres, centres[best]])

@@ -21,7 +21,7 @@ class Map:
         self.size = size
         self.few = len(layout) <= MOST_LABELLED
         extent = np.ptp(layout, axis=0)
-        usable = size - ((80, 76) if self.few else (32, 28))
+        usable = size - ((110, 76) if self.few else (32, 28))
         scale = (usable.clip(1) / extent.clip(1e-9)).min()
         self.spots: Array = (layout - layout.min(axis=0) - extent / 2) * scale + size / 2
         self.pairs = sorted(linked(network))
