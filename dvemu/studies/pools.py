@@ -64,7 +64,7 @@ def on_dask(address: str, work: Callable[[Job], Answer], jobs: Sequence[Job]) ->
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError as error:
         hint = "Install it with: pip install 'dvemu[dask]'"
         raise InputError("Dask is not installed", hint, "--scheduler") from error
