@@ -53,7 +53,7 @@ def _sheets(file: File) -> dict[str, Table]:
             book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
             sheets, count = {}, 0
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 rows = []
                 for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
                     count += len(values) + 1

@@ -46,7 +46,7 @@ def _dot_lines(network: Network) -> Iterator[str]:
         yield f"  {_quoted(name)}{_listed({'pos': position} if position else {})};"
     for link in network.links:
         # Graphviz's own `weight` pulls nodes together, so the cost goes by its own name.
-        values = {"cost": link.cost, "label": link.cost} if priced else {}
+        values: dict[str, Any] = {"cost": link.cost, "label": link.cost} if priced else {}
         values |= _values(link) | ({"dir": "none"} if directed and not link.directed else {})
         ends = f"{_quoted(link.source)} {'->' if directed else '--'} {_quoted(link.target)}"
         yield f"  {ends}{_listed(values)};"
