@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from dvemu import units
 from dvemu.errors import InputError
-from dvemu.network import Link, Network
+from dvemu.network import Link, Network, Turn
 
 Weight = Any  # a float, or a Label where one number is not enough
 Array = NDArray[Any]
@@ -48,6 +48,15 @@ class Metric(ABC):
     def reversible(self) -> bool:
         """Whether the same links weigh the same in the opposite order."""
         return True
+
+    @property
+    def against_turns(self) -> str:
+        """Why a route must not pass a router twice, as the best may under turns. Or nothing."""
+        return ""
+
+    def turns(self, network: Network) -> list[Turn]:
+        """The turns that change something that this metric reads."""
+        return [turn for turn in network.turns if not turn.changes.keys().isdisjoint(self.needs)]
 
     @abstractmethod
     def extend(self, link: Link, weight: Weight) -> Weight:
@@ -118,6 +127,13 @@ class Metric(ABC):
                     raise InputError(problem, _MISSING[attribute], link.place)
             if link.cost < 0 and "cost" in self.needs:
                 refuse_negative_cost(f"link {link}", link.place)
+        for turn in self.turns(network):
+            subject = f"the turn {'-'.join(turn.path)}"
+            if self.against_turns:
+                problem = f"the metric {self.name} does not go with {subject}: {self.against_turns}"
+                raise InputError(problem, "Remove the turn, or measure in another way.")
+            if turn.changes.get("cost", 0) < 0 and "cost" in self.needs:
+                refuse_negative_cost(subject, "")
 
 
 def refuse_negative_cost(subject: str, place: str) -> None:

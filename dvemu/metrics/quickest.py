@@ -51,6 +51,11 @@ class Quickest(CompoundMetric):
     def reversible(self) -> bool:
         return self.mode not in ("IIa", "IIIa")
 
+    @property
+    def against_turns(self) -> str:
+        reason = "turns let a route come back, and in mode IIa a detour by itself can save time"
+        return reason if self.mode == "IIa" else ""
+
     def extend_label(self, link: Link, label: Label) -> Label:
         if link.bandwidth is None or link.delay is None:
             return self.unreachable

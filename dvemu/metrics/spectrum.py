@@ -49,6 +49,10 @@ class Spectrum(CompoundMetric):
     def isotonic(self) -> bool:
         return False  # The next link may lack the very units that the cheaper route has.
 
+    @property
+    def against_turns(self) -> str:
+        return "turns let a route cross a link twice, and it cannot take the same units twice"
+
     def extend_label(self, link: Link, label: Label) -> Label:
         runs = self._runs_left(link, label)
         return spectrum_label(add(link.cost, label.rank[0]), *runs) if runs else self.unreachable

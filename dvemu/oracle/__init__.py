@@ -3,33 +3,40 @@
 Each function takes a `Network` or a networkx graph, a source and, if only one router matters, a
 target. It returns a list of `Path`, best first, which is empty when there is no route. A `bound`
 is the worst value that is of use: the search looks no further, and finds the same within it.
+All of them heed a network's turns.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dvemu.oracle._budget import BudgetError
     from dvemu.oracle._search import NegativeCycleError
     from dvemu.oracle.cache import PathCache
+    from dvemu.oracle.constrained import constrained_paths
     from dvemu.oracle.disjoint import disjoint_paths
     from dvemu.oracle.iterations import steps
     from dvemu.oracle.k_paths import chong, k_shortest_paths
     from dvemu.oracle.optimum import Optimum
     from dvemu.oracle.paths import Path
+    from dvemu.oracle.pruning import a_prune
     from dvemu.oracle.quickest import path_table, path_time, quickest_paths
     from dvemu.oracle.shortest import bellman_ford, best_paths, dijkstra
     from dvemu.oracle.spectrum import SpectrumPlan, filtered_graphs, generic_dijkstra
+    from dvemu.oracle.turns.edges import edge_dijkstra
+    from dvemu.oracle.turns.transform import TurnGraph
 
 __all__ = [
-    "NegativeCycleError", "Optimum", "Path", "PathCache", "SpectrumPlan", "bellman_ford",
-    "best_paths", "chong", "dijkstra", "disjoint_paths", "filtered_graphs", "generic_dijkstra",
+    "BudgetError", "NegativeCycleError", "Optimum", "Path", "PathCache", "SpectrumPlan",
+    "TurnGraph", "a_prune", "bellman_ford", "best_paths", "chong", "constrained_paths",
+    "dijkstra", "disjoint_paths", "edge_dijkstra", "filtered_graphs", "generic_dijkstra",
     "k_shortest_paths", "path_table", "path_time", "quickest_paths", "steps",
 ]  # fmt: skip
 
 # Every run needs `optimum`, and should not wait for the rest to be imported.
 _MODULES = (
     "optimum", "paths", "_search", "shortest", "k_paths", "disjoint", "cache", "spectrum",
-    "quickest", "iterations",
+    "quickest", "iterations", "pruning", "constrained", "turns.edges",
 )  # fmt: skip
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Graph: TypeAlias = "Network | nx.Graph[Any]"
 
 # Checking every link would take longer than a bounded search, so each network is checked once.
-_checked: WeakValueDictionary[tuple[int, tuple[str, ...]], Network] = WeakValueDictionary()
+_checked: WeakValueDictionary[tuple[int, tuple[str, ...], str], Network] = WeakValueDictionary()
 
 
 def as_network(graph: Graph, metric: Metric | None = None) -> Network:
@@ -31,9 +31,9 @@ def as_network(graph: Graph, metric: Metric | None = None) -> Network:
     else:
         problem = f"expected a Network or a networkx graph, and got a {type(graph).__name__}"
         raise InputError(problem, "To read a file, use dvemu.load_network.")
-    if metric and (id(network), metric.needs) not in _checked:
+    if metric and (key := (id(network), metric.needs, metric.against_turns)) not in _checked:
         metric.check(network)
-        _checked[id(network), metric.needs] = network
+        _checked[key] = network
     return network
 
 

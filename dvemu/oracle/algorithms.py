@@ -7,21 +7,24 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from dvemu import options
 from dvemu.errors import InputError, located, quote, suggest
 from dvemu.metrics import METRICS
 from dvemu.metrics.simple import SimpleMetric
 from dvemu.oracle import _given as given
+from dvemu.oracle._budget import BudgetError
 from dvemu.oracle._search import NegativeCycleError
 from dvemu.oracle.cache import PathCache
+from dvemu.oracle.constrained import METHODS, constrained_paths, plain_name
 from dvemu.oracle.disjoint import disjoint_paths
 from dvemu.oracle.iterations import steps
 from dvemu.oracle.k_paths import chong, k_shortest_paths
 from dvemu.oracle.paths import Path, best_first
+from dvemu.oracle.pruning import a_prune
 from dvemu.oracle.question import Answer, Question
 from dvemu.oracle.quickest import SizeRange, path_table
 from dvemu.oracle.shortest import bellman_ford, best_paths, dijkstra
 from dvemu.oracle.spectrum import filtered_graphs, generic_dijkstra
+from dvemu.oracle.turns.edges import edge_dijkstra
 
 Search = Callable[[Question], list[Path]]
 
@@ -33,6 +36,7 @@ class Algorithm:
     search: Search
     metrics: tuple[str, ...]
     flags: tuple[str, ...] = ()  # those of `Question.flags` that it can answer
+    exact: bool = True
 
 
 def _bounded(function: Callable[..., list[Path]], q: Question, **more: Any) -> list[Path]:
@@ -53,6 +57,32 @@ def _labels(function: Callable[..., list[Path]]) -> Search:
 
 def _disjoint(q: Question, exact: bool) -> list[Path]:
     return disjoint_paths(q.network, q.source, q.target, k=q.k, exact=exact, metric=q.metric)
+
+
+def _dijkstra(q: Question) -> list[Path]:
+    if q.has_turns:  # As it would go wrong, with one route for each router.
+        return _bounded(edge_dijkstra, q, metric=q.metric, memory=0)
+    return _bounded(dijkstra, q, metric=q.metric)
+
+
+def _constrained(name: str, q: Question) -> list[Path]:
+    ends, max_delay = (q.source, q.target), vars(q.metric)["max_delay"]
+    return constrained_paths(q.network, *ends, max_delay=max_delay, algorithm=name, budget=q.budget)
+
+
+def _pruned(q: Question) -> list[Path]:
+    search = partial(_bounded, a_prune, q, k=q.k or 1, revisit=not q.loop_free, budget=q.budget)
+    if q.metric.name != "constrained":
+        return search(metric=q.metric)
+
+    def weighed(paths: list[Path]) -> list[Path]:
+        return [Path.along(path.source, path.links, q.metric) for path in paths]
+
+    try:
+        return weighed(search(limits={"delay": vars(q.metric)["max_delay"]}))
+    except BudgetError as error:
+        error.paths = weighed(error.paths)
+        raise
 
 
 def _cached(q: Question) -> list[Path]:
@@ -85,7 +115,11 @@ COMPOUND = tuple(name for name in ANY if name not in SIMPLE)
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
-        Algorithm("dijkstra", "the best path", _best(dijkstra), SIMPLE, ("--steps",)),
+        Algorithm("dijkstra", "the best path", _dijkstra, SIMPLE, ("--steps",)),
+        Algorithm("edge-dijkstra", "the best path, keeping a route for each link",
+                  _best(edge_dijkstra), SIMPLE),
+        Algorithm("gta", "the best path, by Dijkstra on a graph transformed to have no turns",
+                  _best(dijkstra), SIMPLE),
         Algorithm("bellman-ford", "the best path, with negative costs too",
                   _best(bellman_ford), SIMPLE, ("--steps",)),
         Algorithm("yen", "the k best paths without loops",
@@ -99,6 +133,13 @@ ALGORITHMS = {
                   _labels(generic_dijkstra), ("spectrum",), ("-k",)),
         Algorithm("filtered-graphs", "every efficient label, by a search for each run of units",
                   _labels(filtered_graphs), ("spectrum",), ("-k",)),
+        *(
+            Algorithm(name, method.summary, partial(_constrained, name), ("constrained",),
+                      exact=method.exact)
+            for name, method in METHODS.items() if name != "a-prune"
+        ),
+        Algorithm("a-prune", METHODS["a-prune"].summary,
+                  _pruned, (*SUMS, "constrained"), ("-k", "--loop-free")),
         Algorithm("labels", "the best path, keeping every unbeaten route on the way",
                   _best(best_paths), COMPOUND),
         Algorithm("envelope", "which path is the quickest for which sizes",
@@ -107,15 +148,19 @@ ALGORITHMS = {
     )
 }  # fmt: skip
 _ONLY_ON_REQUEST = {"cache": "--candidate"}  # It would answer -k with other paths than the best.
+_FOR_TURNS = ("edge-dijkstra", "gta", "a-prune", "dijkstra")
 
 
 def answer(question: Question) -> Answer:
     network, metric = question.network, question.metric
     given.as_ends(network, question.source, question.target)
+    if plain_name(question.algorithm or "") == "all":
+        return _side_by_side(question)
     algorithm = choose(question)
     with located("--bound"):
         limit = metric.limit(question.bound) if question.bound is not None else None
-    found = Answer(question, algorithm.name)
+    misled = algorithm.name == "dijkstra" and question.has_turns
+    found = Answer(question, algorithm.name, exact=algorithm.exact and not misled)
     if question.steps:
         found.steps = steps(
             network, question.source, algorithm=algorithm.name, metric=metric, bound=question.bound
@@ -126,27 +171,72 @@ def answer(question: Question) -> Answer:
         paths = algorithm.search(question)
     except NegativeCycleError as cycle:
         return replace(found, negative_cycle=cycle)
+    except BudgetError as error:
+        paths, found.out_of_budget = error.paths, True
+        doubt = "a better path, or another," if paths else "a path"
+        found.notes.append(f"Stopped: {error.problem}, so {doubt} may exist. {error.hint}")
     found.paths = [
         path
         for path in _first(paths, question.k)
         if limit is None or given.within(path.weight, limit)
     ]
+    if misled:
+        found.notes.append(_warning(found))
     return found
+
+
+def _warning(found: Answer) -> str:
+    """What Dijkstra's algorithm loses to the turns."""
+    metric, ours = found.question.metric, {path.target: path.weight for path in found.paths}
+    missed = [
+        best
+        for best in ALGORITHMS["edge-dijkstra"].search(found.question)
+        if not metric.same(best.weight, ours.get(best.target, metric.unreachable))
+    ]
+    risk = "Warning: under turns, Dijkstra's one route for each router is not enough."
+    if not missed:
+        return f"{risk} Here it happens to find the best."
+    best = f"{' → '.join(missed[0].routers)} ({metric.show(missed[0].weight)})"
+    return f"{risk} It misses {best}, which --algorithm edge-dijkstra finds."
+
+
+def _side_by_side(question: Question) -> Answer:
+    metric = question.metric.name
+    if metric == "constrained":
+        names = list(METHODS)
+    elif question.has_turns and metric in SIMPLE:
+        names = [name for name in _FOR_TURNS if metric in ALGORITHMS[name].metrics]
+    else:
+        problem = f"there is nothing to compare under the metric {metric}"
+        hint = "`all` needs --metric constrained, or turns and a metric of one number."
+        raise InputError(problem, hint, "--algorithm")
+    if question.flags or question.target is None:
+        extra = f", and leave out {_either(question.flags)}" if question.flags else ""
+        raise InputError("`all` compares single paths", f"Name FROM and TO{extra}.", "--algorithm")
+    answers = [answer(replace(question, algorithm=name)) for name in names]
+    if proofs := [one for one in answers if one.exact and not one.out_of_budget]:
+        return Answer(question, "all", proofs[0].paths, others=answers)
+    paths = best_first(path for one in answers for path in one.paths)[:1]
+    note = "Every exact search ran out of its budget, so the optimum is not known."
+    return Answer(question, "all", paths, notes=[note], out_of_budget=True, others=answers)
 
 
 def choose(question: Question) -> Algorithm:
     metric, flags = question.metric.name, question.flags
     able = [a for a in ALGORITHMS.values() if metric in a.metrics and set(flags) <= set(a.flags)]
     offered = [a for a in able if _ONLY_ON_REQUEST.get(a.name) in (None, *flags)]
+    if question.has_turns:  # It is the last resort, for --steps.
+        offered.sort(key=lambda a: a.name == "dijkstra")
+        offered = [a for a in offered if not (question.steps and a.name == "bellman-ford")]
     if question.algorithm is None:
         if not offered:
             raise _nothing_answers(metric, flags)
         return offered[0]
 
-    name = options.key(question.algorithm).replace("_", "-")
+    name = plain_name(question.algorithm)
     if name not in ALGORITHMS:
         problem = f"there is no algorithm {quote(question.algorithm)}"
-        raise InputError(problem, suggest(name, ALGORITHMS), "--algorithm")
+        raise InputError(problem, suggest(name, [*ALGORITHMS, "all"]), "--algorithm")
     named = ALGORITHMS[name]
     if named in able:
         return named

@@ -13,6 +13,7 @@ from dvemu.oracle._given import Graph
 from dvemu.oracle._labels import Trail
 from dvemu.oracle.k_paths import k_shortest_paths
 from dvemu.oracle.paths import Path, best_first
+from dvemu.oracle.turns.rules import Memory, Rules
 
 Hop = tuple[str, str]
 
@@ -48,6 +49,7 @@ class PathCache:
         hops = (hop for routers in self.candidates for hop in pairwise(routers))
         self._links = {hop: network.between(*hop) for hop in hops}
         self._failed: set[Hop] = set()
+        self._rules = Rules(network.turns)
 
     @classmethod
     def fewest_hops(
@@ -105,11 +107,19 @@ class PathCache:
 
     def _weigh(self, routers: tuple[str, ...]) -> Path | None:
         """Which of some parallel links is best can depend on the links before them."""
+        choices: list[list[Link]] = []
+        memory: Memory = routers[:1]
+        for hop in pairwise(routers):
+            if hop in self._failed:
+                return None
+            crossings = [self._rules.cross(memory, link) for link in self._links[hop]]
+            choices.append([link for link, _ in crossings])
+            memory = crossings[0][1]
         trails = [Trail(self.metric.own)]
-        for hop in reversed(list(pairwise(routers))):
+        for links in reversed(choices):
             longer = [
                 Trail(weight, link, trail)
-                for link in (() if hop in self._failed else self._links[hop])
+                for link in links
                 for trail in trails
                 for weight in self.metric.extensions(link, trail.weight)
             ]
@@ -133,7 +143,7 @@ def read_changes(values: Mapping[str, object]) -> dict[str, Any]:
 def _checked(network: Network, path: Sequence[object]) -> tuple[str, ...]:
     with located(f"the path {quote('-'.join(map(str, path)))}"):
         routers = tuple(map(network.router, path))
-        if not routers or len(set(routers)) < len(routers):
+        if not routers or (len(set(routers)) < len(routers) and not network.turns):
             raise InputError("this is not a path", "List its routers in order, each once.")
         for hop in pairwise(routers):
             if not network.between(*hop):

@@ -13,6 +13,8 @@ from dvemu.oracle import _given as given
 from dvemu.oracle._given import Graph
 from dvemu.oracle._search import Length, dijkstra_tree, join_of
 from dvemu.oracle.paths import Links, Path, best_first, link_numbers, without_loops
+from dvemu.oracle.turns.apart import routes_apart
+from dvemu.oracle.turns.transform import TurnGraph
 
 
 def disjoint_paths(
@@ -44,26 +46,49 @@ def disjoint_paths(
     start, goal = given.as_ends(network, source, target)
     if start == goal:
         return [Path.along(start, (), simple)]
-    most = min(math.inf if k is None else given.as_count(k), len(network.outgoing[start]))
-    paths = []
+    most = len(network.outgoing[start])
+    most = most if k is None else min(most, given.as_count(k))
+    plain, paths = TurnGraph(network, needs=simple.needs), []
     for end in given.destinations(network, start, goal):
-        routes = islice(_greedy(network, start, end, simple), int(most))
+        towards = plain.towards(end)
+        numbers = plain.link_numbers(towards)
+        routes = islice(_greedy(towards, start, end, simple, numbers), most)
         found = [Path.along(start, links, simple) for links in routes]
         if exact and found:
-            flow = _least_cost_flow(network, start, end, simple.link_length, int(most))
+            room = most
+            if network.turns:  # Copies of a link hide a narrow cut.
+                room = len(_least_cost_flow(network, start, end, lambda _: 1.0, most))
+            flow = _exact(towards, start, end, simple.link_length, numbers, room)
             best = [Path.along(start, links, simple) for links in flow]
             if len(best) > len(found) or loosened(_total(best)) < _total(found):
                 found = best
         paths += found
-    return best_first(paths)
+    return best_first(map(plain.fold, paths))
 
 
 def _total(paths: list[Path]) -> float:
     return float(sum(path.weight for path in paths))
 
 
-def _greedy(network: Network, source: str, target: str, metric: SimpleMetric) -> Iterator[Links]:
-    numbers = link_numbers(network)
+def _exact(
+    network: Network, source: str, target: str, length: Length, numbers: dict[int, int], most: int
+) -> list[Links]:
+    """`numbers` tells which link each arc crosses: under turns, a link has copies."""
+    for k in range(most, 0, -1):
+        routes = _least_cost_flow(network, source, target, length, k)
+        crossed = [n for links in routes for n in {numbers[id(link)] for link in links}]
+        if len(set(crossed)) == len(crossed):
+            return routes
+        if len(routes) == k and (
+            routes := routes_apart(network, source, target, length, numbers, k)
+        ):
+            return routes
+    return []
+
+
+def _greedy(
+    network: Network, source: str, target: str, metric: SimpleMetric, numbers: dict[int, int]
+) -> Iterator[Links]:
     deleted: set[int] = set()
 
     def length(link: Link) -> float:

@@ -11,6 +11,7 @@ from dvemu.oracle import _given as given
 from dvemu.oracle._given import Graph
 from dvemu.oracle._search import NegativeCycleError, Tree, bellman_ford_tree, dijkstra_tree, join_of
 from dvemu.oracle.shortest import signed_network
+from dvemu.oracle.turns.edges import as_dijkstra_finds_it
 
 MAX_ROUTERS = 200  # The table has a row and a column for each.
 
@@ -59,6 +60,10 @@ def steps(
     if len(network.routers) > MAX_ROUTERS:
         problem = f"a table of steps for {len(network.routers):,} routers is too large to read"
         raise InputError(problem, f"Use a network of at most {MAX_ROUTERS}, or leave out --steps.")
+    if simple.turns(network):
+        if not settles:
+            raise InputError("only dijkstra shows its steps under turns", "Use that algorithm.")
+        network = as_dijkstra_finds_it(network, network.router(source), simple)
     table = []
 
     def note(settled: str | None, tree: Tree) -> None:

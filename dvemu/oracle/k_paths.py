@@ -6,6 +6,7 @@ from dvemu.oracle._given import Graph
 from dvemu.oracle._ranking import chong_routes, yen_routes
 from dvemu.oracle._search import join_of
 from dvemu.oracle.paths import Path, best_first
+from dvemu.oracle.turns.transform import TurnGraph
 
 
 def k_shortest_paths(
@@ -27,6 +28,9 @@ def k_shortest_paths(
     """
     simple, k = given.as_simple(metric, "k_shortest_paths"), given.as_count(k)
     network = given.as_network(graph, simple)
+    if network.turns:
+        plain = TurnGraph(network, needs=simple.needs)
+        return plain.search(k_shortest_paths, source, target, k=k, metric=simple, bound=bound)
     start, goal = given.as_ends(network, source, target)
     limit, join = given.as_limit(simple, bound), join_of(simple)
     paths = []
@@ -57,6 +61,9 @@ def chong(
     """
     simple, k = given.as_simple(metric, "chong"), given.as_count(k)
     network = given.as_network(graph, simple)
+    if network.turns:
+        plain = TurnGraph(network, needs=simple.needs)
+        return plain.search(chong, source, target, k=k, metric=simple, bound=bound)
     start, goal = given.as_ends(network, source, target)
     limit, join = given.as_limit(simple, bound), join_of(simple)
     found = chong_routes(network, start, simple.link_length, k, goal=goal, bound=limit, join=join)

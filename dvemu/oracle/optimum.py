@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from dvemu.oracle._bottlenecks import Bottlenecks
 from dvemu.oracle._inbound import Inbound, inbound
 from dvemu.oracle.paths import Path
 
+if TYPE_CHECKING:
+    from dvemu.oracle.turns.transform import TurnGraph
+
 SCIPY_PAYS_FROM = 600_000  # destinations × arcs; below it, importing SciPy takes longer
 BLOCK = 1_000_000  # weights held at once
 
@@ -21,7 +24,8 @@ BLOCK = 1_000_000  # weights held at once
 class Optimum:
     """The best routes to some destinations, worked out as they are asked for.
 
-    Only a few destinations' answers are held at a time, so ask in the order given.
+    Only a few destinations' answers are held at a time, so ask in the order given. Under
+    turns it searches the transformed graph, and a best path may pass a router twice.
 
     >>> from dvemu.metrics import make_metric
     >>> from dvemu.network import Link
@@ -38,8 +42,15 @@ class Optimum:
         self._places = {name: place for place, name in enumerate(self.destinations)}
         self._block: dict[str, Array] = {}
         self._latest: tuple[str, Inbound] | None = None
+        self._plain: TurnGraph | None = None
+        self._turning = bool(metric.turns(network))
+        if network.turns:
+            from dvemu.oracle.turns import transform
+
+            self._plain = transform.TurnGraph(network, needs=metric.needs)
         self._in_blocks = (
             isinstance(metric, SimpleMetric)
+            and not self._turning
             and not isinstance(metric, Widest)
             and len(self.destinations) * len(network.arcs) >= SCIPY_PAYS_FROM
         )
@@ -50,9 +61,11 @@ class Optimum:
             if destination not in self._block:
                 self._block = self._search_block(self._places[destination])
             return self._block[destination].copy()
-        if self._bottlenecks:
+        if not self._turning and self._bottlenecks:
             return self._bottlenecks.weights(self.network.index[self.network.router(destination)])
         found = self._towards(destination).weights()
+        if self._turning:  # A packet starts at the router itself, and not at a copy.
+            found = {router: found[router] for router in self.network.routers if router in found}
         weights = self.metric.filled(len(self.network.routers))
         weights[[self.network.index[router] for router in found]] = list(found.values())
         return weights
@@ -66,12 +79,14 @@ class Optimum:
 
         An isotonic metric has only one, and mode IIa of `quickest` gives only the best.
         """
-        return self._towards(destination).paths(self.network.router(source))
+        paths = self._towards(destination).paths(self.network.router(source))
+        return list(map(self._plain.fold, paths)) if self._plain else paths
 
     def _towards(self, destination: str) -> Inbound:
         if self._latest is None or self._latest[0] != destination:
             end = self.network.router(destination)
-            self._latest = destination, inbound(self.network, end, self.metric)
+            network = self._plain.towards(end) if self._plain else self.network
+            self._latest = destination, inbound(network, end, self.metric)
         return self._latest[1]
 
     @cached_property

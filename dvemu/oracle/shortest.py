@@ -13,6 +13,7 @@ from dvemu.oracle._labels import unbeaten_routes
 from dvemu.oracle._search import bellman_ford_tree, dijkstra_tree, join_of, length_of
 from dvemu.oracle.paths import Links, Path, best_first, without_loops
 from dvemu.oracle.spectrum import generic_dijkstra
+from dvemu.oracle.turns.transform import TurnGraph
 
 
 def dijkstra(
@@ -38,6 +39,9 @@ def dijkstra(
     """
     simple = given.as_simple(metric, "dijkstra")
     network = given.as_network(graph, simple)
+    if network.turns:
+        plain = TurnGraph(network, needs=simple.needs)
+        return plain.search(dijkstra, source, target, metric=simple, bound=bound)
     start, goal = given.as_ends(network, source, target)
     limit = given.as_limit(simple, bound)
     tree = dijkstra_tree(
@@ -83,6 +87,9 @@ def bellman_ford(
     """
     simple = given.as_simple(metric, "bellman_ford")
     network = signed_network(graph, simple)
+    if network.turns:
+        plain = TurnGraph(network, needs=simple.needs)
+        return plain.search(bellman_ford, source, target, metric=simple, bound=bound)
     start, goal = given.as_ends(network, source, target)
     limit = given.as_limit(simple, bound)
     tree = bellman_ford_tree(network, start, simple.link_length, bound=limit, join=join_of(simple))
@@ -133,6 +140,9 @@ def best_paths(
         return list(cheapest.values())
 
     network = given.as_network(graph, metric)
+    if network.turns:
+        plain = TurnGraph(network, needs=metric.needs)
+        return plain.search(best_paths, source, target, metric=metric, bound=bound)
     start, goal = given.as_ends(network, source, target)
     limit, ends = given.as_limit(metric, bound), given.destinations(network, start, goal)
     if metric.reversible:  # One search serves every destination.

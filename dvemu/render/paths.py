@@ -23,7 +23,7 @@ _VALUE_NAMES = {
 
 def print_answer(answer: Answer) -> None:
     question = answer.question
-    if answer.paths or answer.steps:
+    if answer.paths or answer.steps or (answer.others and answer.out_of_budget):
         _print_heading(answer)
     if answer.steps:
         _print_steps(answer)
@@ -31,8 +31,12 @@ def print_answer(answer: Answer) -> None:
         say((f"There are no shortest paths from {question.source}: ", BAD), f"{cycle}")
     elif answer.path_table:
         _print_path_table(answer)
+    elif answer.others and (answer.paths or answer.out_of_budget):
+        _print_side_by_side(answer)
     elif answer.paths:
         _print_paths(answer)
+    elif answer.out_of_budget:
+        say(f"Found no route from {question.source} to {question.target or 'any router'}.")
     else:
         say(_no_route(question))
     for note in [*_shortfall(answer), *answer.notes]:
@@ -41,10 +45,16 @@ def print_answer(answer: Answer) -> None:
 
 
 def _print_heading(answer: Answer) -> None:
-    question, algorithm = answer.question, ALGORITHMS[answer.algorithm]
+    question = answer.question
     say((f"From {question.source} to {question.target or 'every router'}", STRONG))
     say(("Metric     ", FAINT), _metric(question), indent=11)
-    say(("Algorithm  ", FAINT), f"{algorithm.name}: {algorithm.summary}", indent=11)
+    if turns := question.metric.turns(question.network):
+        back = max(len(turn.path) for turn in turns) - 2
+        kind = f"{len(turns):,}, looking {units.plural(back, 'link')} back (an M{back} metric)"
+        say(("Turns      ", FAINT), kind, indent=11)
+    if not answer.others:
+        summary = ALGORITHMS[answer.algorithm].summary + ("" if answer.exact else " (not exact)")
+        say(("Algorithm  ", FAINT), f"{answer.algorithm}: {summary}", indent=11)
     say()
 
 
@@ -89,6 +99,39 @@ def _print_paths(answer: Answer) -> None:
     rows = ([cell(path) or "" for cell in columns.values()] for path in paths)
     align = "".join("<" if name in ("to", "units", "path") else ">" for name in columns)
     terminal.table(list(columns), rows, align)
+
+
+def _print_side_by_side(answer: Answer) -> None:
+    metric = answer.question.metric
+    delays = ["delay"] if metric.name == "constrained" else []
+    rows: list[list[Part]] = []
+    for one in answer.others:
+        row: list[Part] = [one.algorithm, "yes" if one.exact else ("no", FAINT)]
+        spent = (" (out of budget)" if one.paths else "out of budget") * one.out_of_budget
+        for path in one.paths:
+            row += [(metric.show(path.weight), STRONG), _excess(answer, one)]
+            row += [units.show_seconds(path.delay or 0) for _ in delays]
+            row.append(terminal.text(_route(path), (spent, BAD)))
+        if not one.paths:
+            row += ["", "", *("" for _ in delays), (spent or "no route", BAD)]
+        rows.append(row)
+    header = [
+        "algorithm",
+        "exact",
+        _VALUE_NAMES.get(metric.name, "cost"),
+        "excess",
+        *delays,
+        "path",
+    ]
+    terminal.table(header, rows, "<<>>" + ">" * len(delays) + "<")
+
+
+def _excess(answer: Answer, one: Answer) -> Part:
+    excess, best = answer.excess(one), answer.paths[0].value
+    if not excess:
+        return ("?" if excess is None else "0", FAINT)
+    share = f" ({excess / best:.1%})" if best and isinstance(best, int | float) else ""
+    return (answer.question.metric.show_value(excess) + share, BAD)
 
 
 def _units(path: Path) -> str | None:
@@ -156,6 +199,8 @@ def _conditions(question: Question) -> str:
         conditions.append(f" with {wanted} free all the way")
     if "max_delay" in settings:
         conditions.append(f" with a delay of at most {units.show_seconds(settings['max_delay'])}")
+    if question.loop_free:
+        conditions.append(" that passes no router twice")
     if question.bound is not None:
         conditions.append(f" within the bound of {question.bound}")
     return "".join(conditions)
@@ -164,7 +209,7 @@ def _conditions(question: Question) -> str:
 def _shortfall(answer: Answer) -> list[str]:
     """What was asked for and is not in the table."""
     question, found = answer.question, len(answer.paths)
-    if not found or question.candidates:
+    if not found or question.candidates or answer.out_of_budget:
         return []
     if question.target is None:
         reached = {question.source, *(path.target for path in answer.paths)}

@@ -21,7 +21,8 @@ from dvemu.scenario import Scenario
 @click.argument("end", metavar="[TO]", required=False)
 @click.option(
     "--algorithm", metavar="NAME",
-    help=f"One of {', '.join(ALGORITHMS)}. The default is exact, and suits the other flags.",
+    help=f"One of {', '.join(ALGORITHMS)}. The default is exact, and suits the other flags. "
+    "`all` compares those for a limit on delay, or for turns.",
 )  # fmt: skip
 @click.option("--bound", metavar="X", help="Look no further than this value, like 20 or 5ms.")
 @click.option("-k", metavar="K", help="The K best paths, and not only the best.")
@@ -32,6 +33,11 @@ from dvemu.scenario import Scenario
 )  # fmt: skip
 @click.option("--steps", is_flag=True, help="Show each iteration, as one would work it by hand.")
 @click.option("--path-table", is_flag=True, help="Which path is the quickest for which sizes.")
+@click.option("--loop-free", is_flag=True, help="Pass no router twice, even if turns reward it.")
+@click.option(
+    "--budget", "tries", metavar="N", default=str(Question.budget), show_default=True,
+    help="How many links a search may try, if its work can grow exponentially.",
+)  # fmt: skip
 @click.option(
     "--fail", nargs=2, multiple=True, metavar="A B", help="Cut the link A-B. May be repeated."
 )
@@ -67,8 +73,13 @@ def command(
       dvemu path topohub:sndlib/germany50 Aachen Berlin --metric delay --disjoint
       dvemu path quickest-modes s d --size 20 --mode IIa
       dvemu path spectrum-labels s t --width 2 --json
+      dvemu path delay-limit s t --max-delay 12ms --algorithm all
+      dvemu path turns A E --algorithm dijkstra
     """
-    asked = {n: given.pop(n) for n in ("algorithm", "bound", "disjoint", "steps", "path_table")}
+    as_written = ("algorithm", "bound", "disjoint", "steps", "path_table", "loop_free")
+    asked = {name: given.pop(name) for name in as_written}
+    with located("--budget"):
+        asked["budget"] = options.positive(units.whole)(given.pop("tries"))
     if asked["path_table"] and given["metric"] in (None, "quickest"):
         given.update(metric="quickest", size=given["size"] or 0)  # The table covers every size.
     with located("-k"):

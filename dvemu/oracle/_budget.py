@@ -1,0 +1,31 @@
+"""The limit on a search whose work can grow exponentially."""
+
+from dvemu import options, units
+from dvemu.errors import InputError, located
+from dvemu.oracle.paths import Path
+
+BUDGET = 1_000_000  # links tried, which takes a few seconds
+
+
+class BudgetError(InputError):
+    """A search stopped early. `paths` holds what it had by then, which may not be the best."""
+
+    def __init__(self, spent: str, hint: str) -> None:
+        super().__init__(f"the search ran out of its budget of {spent}", hint)
+        self.paths: list[Path] = []
+
+
+def as_budget(budget: object) -> int:
+    with located("budget"):
+        return options.positive(units.whole)(budget)
+
+
+class Budget:
+    def __init__(self, links: int = BUDGET) -> None:
+        self._allowed = self._left = links
+
+    def spend(self, links: int = 1) -> None:
+        self._left -= links
+        if self._left < 0:
+            spent = f"{units.plural(self._allowed, 'link')} tried"
+            raise BudgetError(spent, "Raise the budget, or choose another algorithm.")
