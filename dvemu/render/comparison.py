@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dvemu.protocols.reliable import AUTO
 from dvemu.render import terminal, words
 from dvemu.render.terminal import BAD, FAINT, GOOD, STRONG, Part, say
 from dvemu.scenario import Scenario
@@ -72,6 +73,11 @@ def _notes(comparison: Comparison) -> Iterator[str]:
             "* Timers set its pace, not only the links, and it keeps sending while the run waits "
             "for it to settle. Its times and messages are not comparable with the others'."
         )
+    if paced := [row.protocol.name for row in comparison.rows if _pauses(comparison.scenario, row)]:
+        yield (
+            f"Under {words.listed(paced)}, routers pause between announcements, which trades time "
+            "for messages; --pause none turns that off."
+        )
     for row in comparison.rows:
         if row.protocol.given:
             named = words.settings(replace(comparison.scenario, protocol=row.protocol)).partition(
@@ -86,3 +92,10 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         yield f"Why entries are wrong under {words.listed(names, 8)}: {causes}."
     for name, problem in comparison.left_out.items():
         yield f"Left out: {problem if problem.startswith(name) else f'{name}, as {problem}'}."
+
+
+def _pauses(scenario: Scenario, row: Row) -> bool:
+    pause = getattr(row.protocol.options, "pause", None)
+    if pause == AUTO:
+        return scenario.timing == "async" and any(link.delay for link in scenario.network.links)
+    return bool(pause)

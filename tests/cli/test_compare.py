@@ -35,6 +35,9 @@ def test_the_table_marks_counting_and_timers():
     assert lines["babel"][-3:] == ["no", "✓", "agrees"]
     assert lines["rip"][1] == "*"
     assert "not comparable" in after
+    assert "pause" not in after
+    paced = invoke("compare", "constrained-hidden", "--timing", "async").out
+    assert "Under path-vector and pareto, routers pause" in paced
 
 
 def test_those_that_do_not_fit_are_left_out_with_a_reason():

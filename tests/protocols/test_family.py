@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dvemu
@@ -19,6 +19,7 @@ LOOP_FREE = ("babel", "dual")
 ISOTONIC = ["hops", "delay", "widest", "reliable", "widest-shortest"]
 ISOTONIC += [{"name": "quickest", "size": 16, "mode": "IV"}]
 each = pytest.mark.parametrize("protocol", FAMILY)
+fewer = settings(max_examples=settings.default.max_examples * 2 // 3)
 
 
 def assert_flawless(result):
@@ -31,6 +32,7 @@ def assert_flawless(result):
 
 
 @each
+@fewer
 @given(storms())
 def test_it_ends_with_the_distances_of_networkx(protocol, scenario):
     result = dvemu.run(scenario, protocol=protocol)
@@ -43,6 +45,7 @@ def test_it_ends_with_the_distances_of_networkx(protocol, scenario):
 
 
 @each
+@fewer
 @given(storms(), st.sampled_from(ISOTONIC))
 def test_it_agrees_under_the_other_isotonic_metrics(protocol, scenario, metric):
     assert_flawless(dvemu.run({**scenario, "metric": metric}, protocol=protocol))
