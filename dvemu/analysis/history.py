@@ -107,6 +107,9 @@ class History:
                 offers = self.metric.extend_all(lengths, self.weight[tried])
                 fits = self.metric.same(offers, self.weight[rows])
                 fits &= (self.hops[rows] == 0) | (self.hops[rows] == self.hops[tried] + 1)
+                if builds_on := self.trace.scenario.protocol.router.builds_on:
+                    pairs = zip(rows[fits].tolist(), tried[fits].tolist(), strict=True)
+                    fits[fits] = [builds_on(self.detail(a), self.detail(b)) for a, b in pairs]
                 basis[rows[fits]] = tried[fits]
                 tried = np.where(fits, NO_ROW, self.previous[tried])
         return basis

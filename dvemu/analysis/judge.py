@@ -80,7 +80,7 @@ class _Tally:
         self._loops.add(find_loops(episode))
         self._holes.add(find_black_holes(episode, optimum))
 
-        verdict = Verdict(episode, optimum)
+        verdict = Verdict(episode, optimum, self._oracle)
         causes = verdict.causes()
         self._causes.update(causes)
         room = LIST_LIMIT - len(self._mismatches)

@@ -20,7 +20,7 @@ BY_DESIGN = ("not-isotonic", "turns")  # causes that a flawless router cannot av
 class Verdict:
     """On every router's entry for one destination. `wrong` lists the routers that fail."""
 
-    def __init__(self, episode: Episode, optimum: Array, oracle: Optimum | None = None) -> None:
+    def __init__(self, episode: Episode, optimum: Array, oracle: Optimum) -> None:
         history = self._history = episode.history
         metric, state = history.metric, episode.after
         self._episode = episode
@@ -32,7 +32,7 @@ class Verdict:
         self._other_labels: Array | bool = False
 
         if self._by_labels:
-            self._follow_labels(oracle or Optimum(episode.span.network, metric, ()))
+            self._follow_labels(oracle)
         else:
             self._follow_next_hops()
         right = metric.same(self._weight, optimum) & (self._sound | (self._next_hop == NOBODY))

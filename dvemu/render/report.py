@@ -32,6 +32,9 @@ def print_report(result: Result, tables: bool = True, typed: Sequence[str] = ())
     print_verdict(result)
     if typed and (idea := advice.suggestion(result)):
         say(("Try next", STRONG), f": {idea.reason}.")
+        if idea.flags[0] == "--protocol":  # The new one may not take the old one's options.
+            for name in result.scenario.protocol.given:
+                typed = _without("--" + name.replace("_", "-"), typed)
         terminal.command(shlex.join([*_without(idea.flags[0], typed), *idea.flags]))
 
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -167,3 +168,18 @@ def test_the_advice_names_only_a_cure_that_runs(arguments, cure):
     assert advice.endswith(f"--protocol {cure}\n") if cure else "--protocol" not in advice
     if cure:
         assert invoke("run", arguments[0], "--protocol", cure).status == 0
+
+
+@each
+def test_routes_of_equal_length_are_not_mistaken_for_echoes(protocol):
+    for seed in (2, 38, *range(40, 46)):
+        random = Random(seed)
+        size = random.randint(6, 12)
+        pairs = [(n, random.randrange(n)) for n in range(1, size)]
+        pairs += [random.sample(range(size), 2) for _ in range(random.randint(2, 2 * size))]
+        links = [{"from": a, "to": b, "delay": random.randint(1, 10) / 1000} for a, b in pairs]
+        events = [*({"fail": list(ends)} for ends in random.sample(pairs, 4)), {"crash": 0}]
+        if seed % 2:
+            events = [event | {"at": 1 + n * 0.006} for n, event in enumerate(events)]
+        scenario = {"links": links, "events": events, "destinations": [0], "seed": seed}
+        assert_flawless(dvemu.run(scenario, protocol=protocol))
