@@ -36,6 +36,8 @@ class Request:
 
 
 class Rip(VectorRouter):
+    soft_state = True
+
     @dataclass(frozen=True)
     class Options(VectorRouter.Options):
         horizon: str = option("poison", vector.horizon, vector.HORIZON_HELP)
@@ -44,7 +46,9 @@ class Rip(VectorRouter):
         timeout: float = option(180.0, _time, "A route that is not repeated dies after this long.")
         garbage: float = option(120.0, _time, "A dead route is announced as such for this long.")
         triggered: float | None = option(
-            5.0, or_none(units.seconds), "The longest pause between triggered updates; or `none`."
+            5.0,
+            or_none(units.seconds),
+            "The longest pause after a triggered update; `none` sends none.",
         )
         hold_down: float | None = option(
             None, or_none(_time), "Ignore all offers for a lost route for this long."
@@ -114,7 +118,9 @@ class Rip(VectorRouter):
         # It stored no vector, but the routes that it does have tell what the neighbour said.
         source, table = self.neighbours[neighbour], self.forwarding
         y = np.flatnonzero(table.next_hop == source.number)
+        heard = self.refreshed[y]
         self.learn(source, y, table.weight[y] - self.costs[neighbour])
+        self.refreshed[y] = np.where(table.weight[y] < math.inf, heard, NEVER)  # Nobody spoke.
         self.on_link_up(neighbour)
 
     # Timers (section 3.8)

@@ -55,8 +55,10 @@ class Router:
     class Options:
         """A protocol's settings, each declared with `dvemu.options.option`."""
 
-    # Its links retransmit what they lose, as TCP would, and both ends notice a fresh start.
+    # Its links retransmit what they lose, as TCP would.
     reliable: ClassVar[bool] = False
+    # It repeats and times out its routes, so it need not hear that a neighbour began afresh.
+    soft_state: ClassVar[bool] = False
     # Packets follow the path that the first router chose, not each router's next hop.
     follows_paths: ClassVar[bool] = False
     # It never changes a message, sent or received, so the host need not copy any.

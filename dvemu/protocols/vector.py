@@ -54,6 +54,10 @@ class VectorRouter(Router):
         return column
 
     @classmethod
+    def size(cls, message: Any) -> int:
+        return len(message.destinations) if type(message) is Vector else 1
+
+    @classmethod
     def offer(cls, message: Any, destination: str, directory: Directory) -> Weight | None:
         if not isinstance(message, Vector):
             return None

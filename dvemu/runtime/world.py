@@ -32,7 +32,7 @@ class World:
     def __init__(self, scenario: Scenario) -> None:
         self._network = scenario.network
         self._metric = scenario.metric
-        self._reliable = scenario.protocol.router.reliable
+        self._soft_state = scenario.protocol.router.soft_state
         self._failed: set[Pair] = set()
         self._changes: dict[Pair, dict[str, Any]] = {}
         self.crashed: set[str] = set()
@@ -101,8 +101,8 @@ class World:
             return Effect(changed if told else [], touched, False)
 
         # Messages or state were lost, so a neighbour that never saw the link go down sees it
-        # flap. A reliable connection would break in any case.
-        notices = down if told or self._reliable else []
+        # flap, unless the protocol mends that by itself.
+        notices = [] if self._soft_state else down
         if event.kind == "restart":
             self.crashed.discard(first)
             notices += [Notice(first, mail.STOP), Notice(first, mail.START, self.neighbours(first))]

@@ -90,6 +90,16 @@ def test_a_restart_in_mid_period_expires_no_live_route():
     assert result.agrees
 
 
+def test_a_new_cost_does_not_put_off_a_timeout():
+    events = (
+        {"at": 100, "fail": ["A", "B"], "silent": True},
+        {"at": 200, "change": ["A", "B"], "cost": 2},
+    )
+    result = run(["A B"], *events)
+    died = changes(result, "A", "B")[-1][0]
+    assert died == pytest.approx(offers(result, "B", "A", "B")[-1][0] + 180)
+
+
 def test_fifteen_hops_are_reachable_and_sixteen_are_not():
     result = run([f"R{i} R{i + 1}" for i in range(19)])
     assert max(entry.value for entry in result.tables["R0"].values()) == 15
