@@ -55,7 +55,7 @@ class Reading:
     format: str | None = option(
         None, _format, f"Read the file as this, whatever it looks like: {', '.join(FORMATS)}."
     )
-    cost: Span | str | None = option(  # noqa: RUF009
+    cost: Span | str | None = option(
         None,
         _cost,
         "Take costs from a column, `distance`, `delay` or `inverse-bandwidth`; "
@@ -64,10 +64,10 @@ class Reading:
     default_cost: float | None = option(
         None, units.amount, "The cost of links that lack what --cost names."
     )
-    default_bandwidth: Span | None = option(  # noqa: RUF009
+    default_bandwidth: Span | None = option(
         None, _span(units.bandwidth), "For links that have none: 1Gbps, or a range, 10Mbps..1Gbps."
     )
-    default_delay: Span | None = option(  # noqa: RUF009
+    default_delay: Span | None = option(
         None, _span(units.seconds), "For links that have none: 5ms, or a range, 1ms..20ms."
     )
     topology_seed: int = option(1, units.whole, "Decides generated networks and drawn values.")
