@@ -4,11 +4,13 @@ import { byId, fill, html, lazily, set, setText } from "./dom.js";
 import { listed, plural } from "./util.js";
 
 const MOST_LOOPS = 2;
+const LONG = 210; // letters; a longer caption is set smaller, to fit
 
 export function showCaption(view) {
   const draw = lazily(() => {
     setText(byId("clock"), view.run.moment(view.step.time));
-    fill(byId("caption"), caption(view));
+    const told = fill(byId("caption"), caption(view));
+    told.classList.toggle("long", told.textContent.length > LONG);
     fill(byId("alerts"), alerts(view));
   });
   view.onChange(() => {

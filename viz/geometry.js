@@ -136,7 +136,7 @@ function placeLabels(geometry, space, routes, chosen) {
       });
       return { ...space.best(boxes), named, valued };
     };
-    if (namesInside && !valued) continue;
+    if ((namesInside && !valued) || !space.holds(points[router])) continue;
     let label = place(!namesInside && (needed || gap > NAMED), valued);
     if (!needed && label.crowding > ROOM && !namesInside) label = place(false, true); // The value matters more.
     if (!needed && label.crowding > ROOM) continue;

@@ -11,6 +11,10 @@ export class Space {
     Object.assign(this, { width, height });
   }
 
+  holds([x, y]) {
+    return x >= 0 && x <= this.width && y >= 0 && y <= this.height;
+  }
+
   /** Take up a box, given by its middle. `weight` says how bad it is to cover it. */
   take(box, weight) {
     for (const cell of this.#cellsOf(box)) append(this.cells, cell, { ...box, weight });
