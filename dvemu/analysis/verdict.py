@@ -2,14 +2,18 @@
 
 An entry is right when its value is the optimum, its next hop is as good as the best, and packets
 that follow the next hops do arrive. Where packets follow labels instead, each label's path must
-exist and have the value that it claims, and the labels must be the oracle's.
+exist and have the value that it claims, and the labels must be the oracle's. Under turns, the
+path that packets follow must really have the entry's value, too.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from dvemu.analysis.findings import Mismatch
 from dvemu.analysis.history import Episode
 from dvemu.analysis.labels import PathCheck, has_label_sets, labels_at, same_labels
+from dvemu.analysis.turning import TurnCheck, TurnMismatch
 from dvemu.metrics import Array
 from dvemu.oracle.optimum import Optimum
 from dvemu.protocols.table import NOBODY
@@ -29,15 +33,31 @@ class Verdict:
         self._weight[history.target] = optimum[history.target]
         self._next_hop = history.next_hop[state]
         self._by_labels = history.trace.scenario.protocol.router.follows_paths
-        self._other_labels: Array | bool = False
+        self._false_labels = np.zeros(len(state), bool)
+        self._other_labels = np.zeros(len(state), bool)
 
+        # First judge by what routers can know, which tells their faults from the turns'.
+        network, self._attainable = episode.span.network, optimum
+        self._turns: TurnCheck | None = None
+        if metric.turns(network):
+            self._turns = TurnCheck(episode, oracle, self._weight, self._next_hop)
+            oracle = Optimum(replace(network, turns=()), metric, ())
+            self._attainable = oracle.weights(history.destination)
         if self._by_labels:
             self._follow_labels(oracle)
         else:
             self._follow_next_hops()
-        right = metric.same(self._weight, optimum) & (self._sound | (self._next_hop == NOBODY))
-        self._best_is_right = right
-        self.wrong = np.flatnonzero(~right | self._other_labels)
+        self._best_is_right = self._holds(self._attainable)
+        right = self._flawless = self._best_is_right & ~self._false_labels & ~self._other_labels
+        if self._turns:
+            misled = self._turns.misled(self._sound)
+            right = self._holds(optimum) & ~self._false_labels & ~misled
+        self.wrong = np.flatnonzero(~right)
+
+    def _holds(self, optimum: Array) -> Array:
+        as_good = self._history.metric.same(self._weight, optimum)
+        holds: Array = as_good & (self._sound | (self._next_hop == NOBODY))
+        return holds
 
     def _follow_next_hops(self) -> None:
         history, links, state = self._history, self._episode.links, self._episode.after
@@ -50,7 +70,7 @@ class Verdict:
         history, size = self._history, len(self._next_hop)
         check = PathCheck(self._episode.span.network, history.metric, history.destination)
         self._destiny = np.full(size, NOBODY)
-        self._sound, self._other_labels = np.zeros(size, bool), np.zeros(size, bool)
+        self._sound = np.zeros(size, bool)
         for router, row in enumerate(self._episode.after.tolist()):
             if not (held := labels_at(history, row)):
                 continue
@@ -60,10 +80,10 @@ class Verdict:
             self._sound[router] = true[0] and entry == (chosen.weight, chosen.routers[:2])
             if true[0] or check.is_connected(chosen):
                 self._destiny[router] = history.target
-            self._other_labels[router] = not all(true) or (
-                has_label_sets(history.metric)
-                and not same_labels(held, oracle.labels(name, history.destination))
-            )
+            self._false_labels[router] = not all(true)
+            if has_label_sets(history.metric):
+                exact = oracle.labels(name, history.destination)
+                self._other_labels[router] = not same_labels(held, exact)
 
     def causes(self) -> list[str]:
         """One for each router in `wrong`."""
@@ -74,13 +94,13 @@ class Verdict:
         infinity, max_hops = protocol.router.limits(protocol.options, len(history.names))
         routed = self._next_hop != NOBODY
         hops = history.hops[self._episode.after]
-        too_far = self._optimum >= infinity if history.metric.summed else False
+        too_far = self._attainable >= infinity if history.metric.summed else False
         at_rest = self._at_rest(infinity, hops >= max_hops)
         tests = {
             "beyond-infinity": (~routed & too_far) | (at_rest and hops.max() >= max_hops),
             "not-converged": not self._episode.span.settled,
             "loop": (self._destiny != NOBODY) & (self._destiny != history.target),
-            "turns": at_rest and bool(scenario.network.turns),
+            "turns": self._flawless,
             "not-isotonic": at_rest and not (history.metric.isotonic or self._by_labels),
             "wrong-labels": self._best_is_right,
             "black-hole": self._destiny == NOBODY,
@@ -109,10 +129,13 @@ class Verdict:
         if cause in BY_DESIGN or self._by_labels:
             path = self._path(router) if next_hop != NOBODY else None
             best = optimal.routers if (optimal := oracle.path(name, history.destination)) else None
-        return Mismatch(
+        found = Mismatch(
             name, history.destination, value(self._weight[router]), value(self._optimum[router]),
             cause, None if next_hop == NOBODY else history.names[next_hop], path, best,
         )  # fmt: skip
+        if self._turns and path and self._sound[router]:
+            return TurnMismatch(**vars(found), real_value=value(self._turns.real_weight(router)))
+        return found
 
     def _path(self, router: int) -> tuple[str, ...] | None:
         if self._by_labels:

@@ -8,7 +8,17 @@ BUDGET = 1_000_000  # links tried, which takes a few seconds
 
 
 class BudgetError(InputError):
-    """A search stopped early. `paths` holds what it had by then, which may not be the best."""
+    """A search stopped early. `paths` holds what it had by then, which may not be the best.
+
+    >>> import dvemu
+    >>> from dvemu.oracle import constrained_paths
+    >>> network = dvemu.load_network("delay-limit")
+    >>> try:
+    ...     constrained_paths(network, "s", "t", max_delay="12ms", algorithm="laracgc", budget=3)
+    ... except BudgetError as stopped:
+    ...     stopped.paths
+    [<Path s-c-b-t: 11>]
+    """
 
     def __init__(self, spent: str, hint: str) -> None:
         super().__init__(f"the search ran out of its budget of {spent}", hint)

@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from dvemu.analysis.findings import Incident
+from dvemu.analysis.findings import Incident, Mismatch
 from dvemu.analysis.result import Result
+from dvemu.analysis.turning import TurnMismatch
 from dvemu.errors import InputError
 from dvemu.protocols import protocol_named
 from dvemu.protocols.table import NOBODY
@@ -63,6 +64,15 @@ def why_it_counted(result: Result, phase: int, counting: Incident) -> str:
     else:
         end = f"it ended only at the limit of {show_number(max_hops)} hops"
     return f"{echo}. Every exchange raised {grows}, and {end}."
+
+
+def real_value(scenario: Scenario, mismatch: Mismatch) -> str:
+    """What turns make of an entry's path, as words to follow it. Or nothing."""
+    if not isinstance(mismatch, TurnMismatch) or mismatch.real_value == mismatch.value:
+        return ""
+    if mismatch.real_value is None:
+        return ", which a turn makes unusable"
+    return f", which is really {scenario.metric.show_value(mismatch.real_value)}"
 
 
 def suggestion(result: Result) -> Suggestion | None:
