@@ -10,6 +10,7 @@ from dvemu.metrics.base import loosened
 from dvemu.metrics.simple import SimpleMetric, Widest
 from dvemu.network import Link, Network
 from dvemu.oracle import _given as given
+from dvemu.oracle._budget import BudgetError
 from dvemu.oracle._given import Graph
 from dvemu.oracle._search import Length, dijkstra_tree, join_of
 from dvemu.oracle.paths import Links, Path, best_first, link_numbers, without_loops
@@ -58,7 +59,11 @@ def disjoint_paths(
             room = most
             if network.turns:  # Copies of a link hide a narrow cut.
                 room = len(_least_cost_flow(network, start, end, lambda _: 1.0, most))
-            flow = _exact(towards, start, end, simple.link_length, numbers, room)
+            try:
+                flow = _exact(towards, start, end, simple.link_length, numbers, room)
+            except BudgetError as error:
+                error.paths = best_first(map(plain.fold, paths + found))
+                raise
             best = [Path.along(start, links, simple) for links in flow]
             if len(best) > len(found) or loosened(_total(best)) < _total(found):
                 found = best

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import dvemu
 from dvemu.metrics import make_metric
+from dvemu.render import advice
 from dvemu.scenario import Scenario
 from tests.helpers import invoke
 from tests.oracle import brute, walks
@@ -41,6 +42,7 @@ def test_a_claim_that_happens_to_be_the_optimum_is_rejected(protocol):
     found = [(m["router"], m["value"], m["optimum"], m["real_value"]) for m in mismatches(result)]
     assert found == [("S", 3, 3, 11), ("A", 2, 2, 10)]
     assert result.phases[0].causes == {"turns": 2}
+    assert advice.real_value(result.scenario, result.phases[0].mismatches[0]).endswith("really 11")
 
 
 def test_each_phase_is_judged_on_the_links_that_are_left():

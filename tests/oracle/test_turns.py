@@ -28,7 +28,7 @@ FIGURE_1 = dvemu.load_network("turns")
 def network_of(links, **turns):
     """Like `network_of("AB BC", ABC=5)`; a digit after a link is its cost."""
     return Network.of(
-        (Link(a, b, float("".join(cost) or 1)) for a, b, *cost in links.split()),
+        (Link(a, b, int("".join(cost) or 1)) for a, b, *cost in links.split()),
         turns=tuple(Turn(tuple(path), {"cost": cost}) for path, cost in turns.items()),
     )
 
@@ -177,8 +177,9 @@ def test_two_copies_of_one_link_are_not_disjoint(monkeypatch):
     for one, other in combinations(paths, 2):
         assert not set(pairwise(one.routers)) & set(pairwise(other.routers))
     monkeypatch.setattr(apart, "SECONDS", 0)
-    with pytest.raises(oracle.BudgetError, match="0 seconds"):
+    with pytest.raises(oracle.BudgetError, match="0 seconds") as stopped:
         oracle.disjoint_paths(network, "S", "T")
+    assert stopped.value.paths == oracle.disjoint_paths(network, "S", "T", exact=False)
 
 
 @given(brute.networks(), st.integers(0, 9), st.integers(2, 20))

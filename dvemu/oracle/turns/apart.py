@@ -30,23 +30,26 @@ def routes_apart(
     links, index = max(numbers.values()) + 1, network.index
 
     def ones(rows: list[int], size: int) -> "sparse.csr_array[np.float64]":
-        """A column for each arc, with a 1 in its row."""
-        places = np.array(rows), np.arange(len(arcs))
-        return sparse.csr_array((np.ones(len(arcs)), places), shape=(size, len(arcs)))
+        """A matrix whose columns each have a 1, in these rows."""
+        places = np.array(rows), np.arange(len(rows))
+        return sparse.csr_array((np.ones(len(rows)), places), shape=(size, len(rows)))
 
     leaves = ones([index[arc.source] for arc in arcs], len(index))
     enters = ones([index[arc.target] for arc in arcs], len(index))
-    copies = ones([numbers[id(arc)] for arc in arcs], links)
+    # A path enters a copy of a router once at most, so the arcs there from one link are a group.
+    groups: dict[tuple[int, str], int] = {}
+    members = [groups.setdefault((numbers[id(a)], a.target), len(groups)) for a in arcs]
+    grouped, link_of = ones(members, len(groups)), ones([link for link, _ in groups], links).T
     supply = np.zeros(len(index))
     supply[[index[source], index[target]]] = 1, -1
 
     # The unknowns are whether each path takes each arc, and then whether it owns each link.
     each = sparse.eye_array(k)
     flows = sparse.kron(each, leaves - enters), sparse.csr_array((k * len(index), k * links))
-    owns = sparse.eye_array(k * len(arcs)), -sparse.kron(each, copies.T)
+    owns = sparse.kron(each, grouped), -sparse.kron(each, link_of)
     owners = sparse.csr_array((links, k * len(arcs))), *[sparse.eye_array(links)] * k
-    lengths = np.array([length(arc) for arc in arcs])
-    lengths *= 1000 / min(lengths[lengths > 0], default=1)  # The solver's tolerance is absolute.
+    lengths = np.array([length(arc) for arc in arcs], dtype=float)
+    lengths *= 1e8 / (lengths.max() or 1)  # The solver's tolerance is absolute, and delays small.
     solved = milp(
         np.concatenate([np.tile(lengths, k), np.zeros(k * links)]),
         integrality=np.ones(k * (len(arcs) + links), int),
