@@ -49,7 +49,8 @@ def disjoint_paths(
         return [Path.along(start, (), simple)]
     most = len(network.outgoing[start])
     most = most if k is None else min(most, given.as_count(k))
-    plain, paths = TurnGraph(network, needs=simple.needs), []
+    plain = TurnGraph(network, needs=simple.needs)
+    paths: list[Path] = []
     for end in given.destinations(network, start, goal):
         towards = plain.towards(end)
         numbers = plain.link_numbers(towards)
