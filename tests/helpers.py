@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import networkx as nx
 from hypothesis import strategies as st
 
-from dvemu.cli import main
+from dvemu.cli import execute
 
 
 @dataclass
@@ -29,10 +29,8 @@ def invoke(*arguments):
     """Run `dvemu` with these arguments in this process. An uncaught exception fails the test."""
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        try:
-            main([str(argument) for argument in arguments])
-        except SystemExit as done:
-            return Outcome(done.code, out.getvalue(), err.getvalue())
+        status = execute([str(argument) for argument in arguments])
+    return Outcome(status, out.getvalue(), err.getvalue())
 
 
 COSTS = st.integers(1, 9)

@@ -52,11 +52,20 @@ def cli() -> None:
     """
 
 
-def main(arguments: list[str] | None = None) -> NoReturn:
-    never_fail_to_encode()
+def main() -> NoReturn:
+    """The program: `execute`, in a process that is tuned for it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin.
     gc.set_threshold(200_000)  # A run makes millions of objects and next to no cycles.
+    never_fail_to_encode()
+    status = execute(sys.argv[1:])
+    gc.freeze()  # Nothing is gained by collecting them on the way out.
+    sys.exit(status)
+
+
+def execute(arguments: list[str]) -> int:
+    """Carry out a command line, and return its exit status."""
     try:
-        status = _dispatch(sys.argv[1:] if arguments is None else arguments)
+        status = _dispatch(arguments)
         sys.stdout.flush()
     except (KeyboardInterrupt, click.Abort):
         print("\nInterrupted.", file=sys.stderr)
@@ -69,7 +78,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         status = _report(OutsideError(error.strerror or str(error), place=error.filename or ""))
     except MemoryError:
         status = _report(OutsideError("out of memory", "Follow fewer routes, with --destination."))
-    sys.exit(status)
+    return status
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -80,11 +80,11 @@ class Rip(VectorRouter):
             self.grow()
         table = self.forwarding
         offers = weights + source.cost
-        offers[offers >= self.options.infinity] = math.inf
+        np.putmask(offers, offers >= self.options.infinity, math.inf)
         present = table.weight[y]
         from_next_hop = table.next_hop[y] == source.number
         self.refreshed[y[from_next_hop]] = self.now
-        adopt = (offers < present) | (from_next_hop & (offers != present))
+        adopt = np.where(from_next_hop, offers != present, offers < present)
         if self.options.hold_down:
             adopt &= self.lost[y] + self.options.hold_down <= self.now
         if len(at := adopt.nonzero()[0]):
@@ -93,8 +93,9 @@ class Rip(VectorRouter):
     def adopt(self, y: Array, weights: Array, next_hop: int) -> None:
         dead = weights == math.inf
         self.forwarding.write(y, weights, np.where(dead, NOBODY, next_hop))
-        self.refreshed[y] = np.where(dead, NEVER, self.now)
-        self.lost[y] = np.where(dead, self.now, -NEVER)
+        self.refreshed[y], self.lost[y] = self.now, -NEVER
+        if len(died := y[dead]):
+            self.refreshed[died], self.lost[died] = NEVER, self.now
         self.changed[y] = self.has_news = True
         if not self.timeout_set:
             self.set_timeout_timer()

@@ -33,7 +33,8 @@ class Vector:
         return Vector(self.destinations[keep], self.weights[keep], hops, self.complete)
 
     def poisoned(self, where: Array, unreachable: Weight) -> "Vector":
-        weights = np.where(where, unreachable, self.weights)
+        weights = self.weights.copy()
+        weights[where] = unreachable
         return Vector(self.destinations, weights, self.hops, self.complete)
 
 

@@ -3,7 +3,7 @@
 A *step* is one router waking once and changing its table. The trace keeps each step's time,
 router and triggers (the letters that it read), and one row for each entry that it changed. Rows
 are packed into chunks, sorted by destination and stored in the narrowest types that hold them:
-about ten bytes a change.
+six to fourteen bytes a change.
 """
 
 from array import array
@@ -66,6 +66,7 @@ class _Chunk(NamedTuple):
     first_step: int
     offsets: Array  # the rows of column c are offsets[c]:offsets[c + 1]
     rows: Rows
+    palette: Array | None  # if there is one, `rows.weight` holds places in it
 
 
 class Trace:
@@ -127,8 +128,9 @@ class Trace:
         steps = np.repeat(np.arange(len(loose), dtype=np.uint16), sizes)
         order = stable_order(columns)
         offsets = np.concatenate([[0], np.cumsum(np.bincount(columns))])
+        palette, values[0] = _few_values(values[0])
         rows = Rows(steps[order], *(_narrow(column)[order] for column in values))
-        self._chunks.append(_Chunk(len(self._time) - len(loose), offsets, rows))
+        self._chunks.append(_Chunk(len(self._time) - len(loose), offsets, rows, palette))
 
     @cached_property
     def step_time(self) -> Array:
@@ -165,13 +167,12 @@ class Trace:
         """Every change to the routes towards one destination, ordered by time and router."""
         self._pack()
         whole = np.empty(0, np.int64)
-        parts = [Rows(whole, self.scenario.metric.filled(0), whole, whole)]
-        for first_step, offsets, (step, weight, next_hop, hops) in self._chunks:
+        parts = [(whole, self.scenario.metric.filled(0), whole, whole)]
+        for first_step, offsets, (step, weight, next_hop, hops), palette in self._chunks:
             if column + 1 < len(offsets):
                 at = slice(offsets[column], offsets[column + 1])
-                parts.append(
-                    Rows(step[at] + np.int64(first_step), weight[at], next_hop[at], hops[at])
-                )
+                weights = weight[at] if palette is None else palette.take(weight[at])
+                parts.append((step[at] + np.int64(first_step), weights, next_hop[at], hops[at]))
         rows = Rows(*map(np.concatenate, zip(*parts, strict=True)))
         order = self.step_rank[rows.step].argsort()
         return Rows(*(values[order] for values in rows))
@@ -183,10 +184,16 @@ def stable_order(numbers: Array) -> Array:
 
 
 def _narrow(values: Array) -> Array:
-    """The same values in a smaller type, if there is one that loses nothing."""
-    if values.dtype.kind == "i":
-        return values.astype(np.min_scalar_type(-int(values.max()) - 2))
-    if values.dtype.kind == "f":
-        single = values.astype(np.float32)
-        return single if np.array_equal(single, values) else values
-    return values
+    """Whole numbers from -1, in the smallest type that holds them."""
+    if values.dtype.kind != "i":
+        return values
+    return values.astype(np.min_scalar_type(-int(values.max()) - 2))
+
+
+def _few_values(weights: Array) -> tuple[Array | None, Array]:
+    """The distinct weights and each row's place among them, if they are few, as they often are."""
+    if weights.dtype.kind != "f":
+        return None, weights
+    ordered = np.sort(weights)
+    palette = ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return (palette, palette.searchsorted(weights)) if len(palette) < 2**15 else (None, weights)
