@@ -26,6 +26,7 @@ from dvemu.protocols.table import NOBODY, Routes
 from dvemu.protocols.vector import Vector, VectorRouter
 
 AUTO = "auto"
+LAST = np.iinfo(np.int32).max
 
 
 def _hop_limit(text: object) -> int | str | None:
@@ -49,7 +50,7 @@ class BellmanFord(VectorRouter):
     def on_start(self) -> None:
         self.infinity, self.max_hops = self.limits(self.options, len(self.directory.routers))
         self.heard = Heard(self.metric, len(self.forwarding), self.neighbours, self.enter_self())
-        self.newcomers = list(self.neighbours)  # They are owed the whole vector.
+        self.newcomers = set(self.neighbours)  # They are owed the whole vector.
         if self.options.period:
             self.set_timer("period", self.options.period)
 
@@ -58,7 +59,7 @@ class BellmanFord(VectorRouter):
 
     def on_link_up(self, neighbour: str) -> None:
         self.heard.link(self.neighbours[neighbour])
-        self.newcomers.append(neighbour)
+        self.newcomers.add(neighbour)
 
     def on_link_change(self, neighbour: str) -> None:
         self.heard.link(self.neighbours[neighbour])
@@ -67,44 +68,48 @@ class BellmanFord(VectorRouter):
         self.heard.forget(neighbour)
 
     def on_timer(self, name: str) -> None:
-        self.newcomers = list(self.neighbours)
+        self.newcomers = set(self.neighbours)
         self.set_timer("period", self.options.period)
 
     def on_idle(self) -> None:
-        # Split horizon has to know who the next hops were.
+        y = self.heard.take_news()
         before = self.forwarding.next_hop.copy() if self.options.horizon == "split" else None
-        changed = self.recompute(self.heard.take_news())
-        newcomers, self.newcomers = set(self.newcomers), []
-        whole = self.forwarding.entries(self.known()) if newcomers else changed
+        changed = self.recompute(y) if len(y) else None
+        whole = self.forwarding.entries(self.known()) if self.newcomers else None
         for neighbour in self.neighbours.values():
-            if neighbour.name in newcomers:
+            if whole and neighbour.name in self.newcomers:
                 self.tell(neighbour, whole, complete=True)
-            else:
+            elif changed and len(changed.destinations):
                 self.tell(neighbour, changed, before)
+        self.newcomers.clear()
 
     def recompute(self, y: Array) -> Routes:
         """Apply the Bellman-Ford equation to the destinations y, and return what changed."""
-        if not len(y):
-            return self.forwarding.entries(y)
-        v, c = self.heard.numbers, self.heard.costs  # one row a neighbour
+        c = self.heard.costs  # one row for each neighbour v
         D, hops = self.heard.about(y)
-        unreachable = self.metric.unreachable
 
         offers = self.metric.extend_all(c, D)  # c(x,v) + D(v,y)
-        offers[hops >= self.max_hops] = unreachable
-        if self.options.infinity:
-            offers[offers >= self.infinity] = unreachable
+        self.apply_limits(offers, hops)
         best = offers.min(axis=0)  # min over v
 
-        # A tie goes to fewer hops, and then to the present next hop.
-        preference = 2 * hops + (v != self.forwarding.next_hop[y])
-        preference[offers != best] = 2**31 - 1
-        found = best != unreachable
-        next_hop = np.where(found, v.take(preference.argmin(axis=0)), NOBODY)
-        counted = found & (self.options.max_hops is not None)
-        return self.forwarding.update(
-            y, best, next_hop, (preference.min(axis=0) // 2 + 1) * counted
-        )
+        return self.forwarding.update(y, best, *self.choose_next_hop(y, best, offers, hops))
+
+    def apply_limits(self, offers: Array, hops: Array) -> None:
+        offers[hops >= self.max_hops] = self.metric.unreachable
+        if self.options.infinity:
+            offers[offers >= self.infinity] = self.metric.unreachable
+
+    def choose_next_hop(
+        self, y: Array, best: Array, offers: Array, hops: Array
+    ) -> tuple[Array, Array]:
+        """And its hop count. A tie goes to fewer hops, and then to the present next hop."""
+        v = self.heard.numbers
+        rank = 2 * hops + (v != self.forwarding.next_hop[y])
+        rank[offers != best] = LAST
+        found = best != self.metric.unreachable
+        next_hop = np.where(found, v.take(rank.argmin(axis=0)), NOBODY)
+        counted = found if self.options.max_hops else False
+        return next_hop, (rank.min(axis=0) // 2 + 1) * counted
 
     def tell(
         self, to: Neighbour, routes: Routes, before: Array | None = None, complete: bool = False
@@ -115,10 +120,9 @@ class BellmanFord(VectorRouter):
             through = routes.next_hops == to.number
             message = message.poisoned(through, self.metric.unreachable)
             if self.options.horizon == "split":
-                # Left out, but for a last word that takes back what it was told before.
-                told = False if before is None else before[routes.destinations]
-                untold = True if before is None else (told == to.number) | (told == NOBODY)
-                message = message.only(~(through & untold))
+                # They are left out, but for a last word that takes back an earlier offer.
+                old = NOBODY if before is None else before[routes.destinations]
+                message = message.only(~through | ((old != NOBODY) & (old != to.number)))
         if to.listens and (len(message) or complete):
             self.send(to.name, message)
 
