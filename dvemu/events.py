@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from dvemu import units
 from dvemu.errors import InputError, located
-from dvemu.network import Network, written_attributes
+from dvemu.network import SHOW, Network, written_attributes
 
 LINK_EVENTS = ("fail", "restore", "change")
 ROUTER_EVENTS = ("crash", "restart")
@@ -39,7 +38,7 @@ class Event:
 
     def __str__(self) -> str:
         subject = "-".join(self.routers)
-        changes = " and ".join(f"{n} {_SHOW[n](value)}" for n, value in self.changes.items())
+        changes = " and ".join(f"{n} {SHOW[n](value)}" for n, value in self.changes.items())
         sentence = {
             "fail": f"link {subject} fails",
             "restore": f"link {subject} comes back",
@@ -48,15 +47,6 @@ class Event:
             "restart": f"router {subject} restarts",
         }[self.kind]
         return sentence + (" silently" if self.silent else "")
-
-
-_SHOW: dict[str, Any] = {
-    "cost": units.show_number,
-    "delay": units.show_seconds,
-    "bandwidth": units.show_bandwidth,
-    "loss": units.show_number,
-    "units": units.show_units,
-}
 
 
 def _check_linked(network: Network, one: str, other: str) -> None:

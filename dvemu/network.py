@@ -27,6 +27,14 @@ ATTRIBUTES: dict[str, Callable[[object], Any]] = {
     "loss": units.probability,
     "units": units.unit_mask,
 }
+# And how each is shown to people.
+SHOW: dict[str, Callable[[Any], str]] = {
+    "cost": units.show_number,
+    "delay": units.show_seconds,
+    "bandwidth": units.show_bandwidth,
+    "loss": units.show_number,
+    "units": units.show_units,
+}
 
 
 @dataclass(frozen=True, slots=True)

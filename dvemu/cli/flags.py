@@ -15,6 +15,7 @@ from dvemu.formats import Reading
 from dvemu.metrics import METRICS
 from dvemu.protocols import PROTOCOLS, protocol_named
 from dvemu.scenario import Scenario, load_scenario
+from dvemu.scenario.overrides import takers
 
 F = TypeVar("F", bound=Callable[..., Any])
 Decorator = Callable[[F], F]
@@ -83,7 +84,11 @@ metric = _together(
 )
 protocol_name = _flag(
     "Protocol", "--protocol", metavar="NAME",
-    help=f"One of {', '.join(PROTOCOLS)}; or a file with a router of your own, like my_router.py.",
+    help=f"One of {', '.join(PROTOCOLS)}; or a file like my_router.py.",
+)  # fmt: skip
+protocol_names = _flag(
+    "Protocol", "--protocol", "protocols", multiple=True, metavar="NAME",
+    help=f"One of {', '.join(PROTOCOLS)}; or a file like my_router.py. May be repeated.",
 )  # fmt: skip
 protocol_options = _declared("Protocol", [(n, protocol_named(n).router.Options) for n in PROTOCOLS])
 events_and_timing = _together(
@@ -98,6 +103,9 @@ events_and_timing = _together(
     _declared("Scenario", [("", Scenario)]),
 )  # fmt: skip
 scenario = _together(events_and_timing, protocol_name, protocol_options, metric, reading)
+scenario_and_protocols = _together(
+    events_and_timing, protocol_names, protocol_options, metric, reading
+)
 
 
 def load(source: str, flags: dict[str, Any]) -> Scenario:
@@ -106,6 +114,16 @@ def load(source: str, flags: dict[str, Any]) -> Scenario:
     if "protocol" in given:
         given["protocol"] = protocol_or_file(given["protocol"])
     return load_scenario(source, **given)
+
+
+def load_to_compare(
+    source: str, protocols: Iterable[str], flags: dict[str, Any]
+) -> tuple[Scenario, list[Any], dict[str, str]]:
+    """The arguments of `compare`: the scenario, the protocols, and the flags that go to them."""
+    theirs = {name for name in flags if "protocol" in dict(takers(name))}
+    scenario = load(source, {name: flags[name] for name in flags if name not in theirs})
+    settings = {name: text for name, text in flags.items() if name in theirs and text is not None}
+    return scenario, [protocol_or_file(text) for text in protocols], settings
 
 
 def protocol_or_file(text: str) -> Any:

@@ -141,9 +141,10 @@ def _mismatch(scenario: Scenario, mismatch: Mismatch) -> str:
         return "no route" if value is None else scenario.metric.show_value(value) + way
 
     has = route(mismatch.value, mismatch.path, mismatch.next_hop)
+    has += advice.real_value(scenario, mismatch)
     best = route(mismatch.optimum, mismatch.optimal_path)
     fault = f"the oracle has {best}"
-    if mismatch.value == mismatch.optimum:
+    if mismatch.value == mismatch.optimum and mismatch.cause != "turns":
         fault = "that next hop does not deliver it"
     return f"{mismatch.router} to {mismatch.destination}: has {has}; {fault}"
 

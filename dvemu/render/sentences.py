@@ -8,14 +8,12 @@ from dvemu import units
 from dvemu.analysis.explain import Explainer, Step, Word, works_from_a_map
 from dvemu.analysis.history import NO_ROW
 from dvemu.metrics import Metric
-from dvemu.network import Link
+from dvemu.network import SHOW, Link
 from dvemu.render import words
 from dvemu.runtime import mail
 
 _ATTRIBUTES: dict[str, Callable[[Any], str]] = {
-    "cost": units.show_number,
-    "delay": units.show_seconds,
-    "bandwidth": units.show_bandwidth,
+    **{name: SHOW[name] for name in ("cost", "delay", "bandwidth")},
     "units": lambda mask: f"units {units.show_units(mask) or 'none'}",
 }
 # Why a router may hold something other than the best of its neighbours' last offers.

@@ -112,10 +112,16 @@ def _protocol(old: Protocol, wanted: object) -> Protocol:
     if isinstance(wanted, Protocol):
         new = wanted
     elif isinstance(wanted, type) and issubclass(wanted, Router):
-        new = Protocol(wanted.__name__, wanted)
+        new = _own_protocol(wanted)
     else:
         new = protocol_named(str(wanted))
     return replace(new, given={**_carried(new.router.Options, old.given), **new.given})
+
+
+def _own_protocol(router: type[Router]) -> Protocol:
+    from dvemu.protocols.guard import guarded
+
+    return Protocol(router.__name__, guarded(router))
 
 
 def _nobody_takes(name: str, metric: str, protocol: str) -> InputError:

@@ -6,17 +6,14 @@ import click
 from dvemu import units
 from dvemu.cli import flags
 from dvemu.errors import InputError
+from dvemu.network import SHOW
 from dvemu.render import terminal
 from dvemu.scenario import Scenario
 from dvemu.scenario.loading import load
 from dvemu.scenario.summary import Summary, summarize
 
 _SHOWN = 8  # routers that are named
-_RANGES = {
-    "cost": units.show_number,
-    "delay": units.show_seconds,
-    "bandwidth": units.show_bandwidth,
-}
+_RANGES = {name: SHOW[name] for name in ("cost", "delay", "bandwidth")}
 
 
 @click.command("info", cls=flags.Command)

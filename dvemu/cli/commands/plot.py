@@ -8,7 +8,6 @@ from dvemu.cli import flags
 from dvemu.cli.watch import watch
 from dvemu.errors import InputError, located
 from dvemu.render import terminal
-from dvemu.scenario.overrides import takers
 from dvemu.studies.compare import compare
 
 FIGURES = ("staircase", "tree", "convergence", "compare", "envelope", "spectrum")
@@ -29,19 +28,12 @@ FIGURES = ("staircase", "tree", "convergence", "compare", "envelope", "spectrum"
     help="Draw the tree at this second or round; for other figures, the phase that holds it.",
 )  # fmt: skip
 @click.option("--from", "origin", metavar="ROUTER", help="The router whose route matters most.")
-@click.option(
-    "--protocol", "protocols", multiple=True, metavar="NAME",
-    help="A protocol, or a file like my_router.py. Repeat it to compare several.",
-)  # fmt: skip
 @click.option("--title", metavar="TEXT", help='The heading. With "" there is none, as in a paper.')
 @click.option(
     "--dpi", type=click.IntRange(30, 600), metavar="N",
     help="Pixels to the inch: 200 for a PNG and 110 for a GIF, which are 7.2 inches wide.",
 )  # fmt: skip
-@flags.events_and_timing
-@flags.protocol_options
-@flags.metric
-@flags.reading
+@flags.scenario_and_protocols
 def command(
     source: str,
     output: str,
@@ -81,10 +73,7 @@ def command(
     kind = kind or ("compare" if len(protocols) > 1 else None)
     _check_flags(kind, animated, len(protocols), at is not None or origin is not None)
     if kind == "compare":
-        chosen = [flags.protocol_or_file(protocol) for protocol in protocols]
-        theirs = [name for name in given if "protocol" in dict(takers(name))]
-        settings = {name: text for name in theirs if (text := given.pop(name)) is not None}
-        compared = compare(flags.load(source, given), chosen, settings, run=watch)
+        compared = compare(*flags.load_to_compare(source, protocols, given), run=watch)
         style.save(comparison(compared, title), output, dpi)
     else:
         scenario = flags.load(source, given | {"protocol": protocols[0] if protocols else None})

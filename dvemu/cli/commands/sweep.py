@@ -22,10 +22,6 @@ from dvemu.studies.sweep import plan, sweep
 )  # fmt: skip
 @click.option("--crashes", is_flag=True, help="Also crash each router in turn.")
 @click.option(
-    "--protocol", "protocols", multiple=True, metavar="NAME",
-    help="A protocol, or a file like my_router.py. May be repeated.",
-)  # fmt: skip
-@click.option(
     "--seeds", type=click.IntRange(1, 100_000), default=1, metavar="N",
     help="Run each failure with this many seeds, counting up from --seed.",
 )  # fmt: skip
@@ -40,10 +36,7 @@ from dvemu.studies.sweep import plan, sweep
 )  # fmt: skip
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @flags.as_json
-@flags.events_and_timing
-@flags.protocol_options
-@flags.metric
-@flags.reading
+@flags.scenario_and_protocols
 @click.pass_context
 def command(
     context: click.Context,
