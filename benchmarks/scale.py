@@ -96,10 +96,12 @@ def world(flags: str, memory: int, factor: float | None = None) -> Row:
 
 
 def internet() -> Row:
+    from dvemu.formats.generators import letters
+
     def cost(routers: int) -> Cost:
         # Spread over the routers' ages, so that some are hubs and most are at the edge.
-        chosen = [f"--destination=R{number * routers // 10}" for number in range(10)]
-        return measure([*DVEMU, f"scale-free:{routers}", *chosen, "--fail", "R0", "R1"])
+        chosen = [f"--destination={letters(tenth * routers // 10)}" for tenth in range(10)]
+        return measure([*DVEMU, f"scale-free:{routers}", *chosen, "--fail", "A", "B"])
 
     small, large = cost(7_500), cost(75_000)
     time, memory = large.seconds / small.seconds, large.memory / small.memory
