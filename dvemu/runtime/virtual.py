@@ -5,6 +5,7 @@ from collections.abc import Callable
 import trio
 
 from dvemu.events import Event
+from dvemu.protocols.table import NOBODY
 from dvemu.runtime import mail, pacing
 from dvemu.runtime.director import Director, Work
 from dvemu.runtime.pacing import Progress
@@ -14,6 +15,7 @@ from dvemu.runtime.world import Notice
 from dvemu.scenario import Scenario
 
 STEPS_AT_A_TIME = 2000  # between two looks at the budget, and two reports of progress
+LAST_STEPS = 20  # beyond the budget
 
 
 async def run_virtual(
@@ -50,11 +52,25 @@ class _VirtualDirector(Director):
     async def advance(self, limit: float, allowed: Work | None = None) -> None:
         while self.clock.next_time() < limit:
             if (spare := self.spare(allowed)) <= 0:
-                self.trace.gave_up = True
+                await self.give_up(limit)
                 return
             await self.clock.run(limit, int(min(STEPS_AT_A_TIME, spare / 4 + 1)))
             self.now = max(self.now, self.clock.now)
             self.report_progress()
+
+    async def give_up(self, limit: float) -> None:
+        """Stop just as a router gains a route, so that a ghost is in a table and not on a link."""
+
+        def routes() -> int:
+            return sum(int((actor.table.next_hop != NOBODY).sum()) for actor in self.post.actors)
+
+        self.trace.gave_up = True
+        for _ in range(LAST_STEPS):
+            before = routes()
+            await self.clock.run(limit, 1)
+            if routes() > before:
+                break
+        self.now = max(self.now, self.clock.now)
 
     async def carry_out(self, number: int, event: Event) -> None:
         self.post.carry_out(self.world.apply(event), self.now, number)

@@ -99,7 +99,9 @@ def test_a_bare_widest_ghost_loops_or_churns_and_the_run_stops():
     assert churning.trace.gave_up
     assert set(churning.phases[-1].causes) == {"not-converged"}
     assert churning.phases[-1].converged_at is None
-    assert outcome(max_hops="none", budget=500, timing="async").trace.gave_up
+    for seed in range(12):
+        stopped = outcome(max_hops="none", budget=300, timing="async", seed=seed)
+        assert set(stopped.phases[-1].causes) == {"not-converged"}
     assert outcome().agrees
 
 
