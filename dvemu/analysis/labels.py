@@ -23,6 +23,7 @@ class PathCheck:
         self._network, self._metric, self._destination = network, metric, destination
         # Routes share their tails. These are known by the links' ids, as a Link is slow to hash.
         self._weights: dict[tuple[int, ...], list[Weight]] = {(): [metric.own]}
+        self._works: dict[int, bool] = {}
 
     def is_true(self, router: str, route: Route) -> bool:
         """Its links lead from the router to the destination, work, and give its weight."""
@@ -46,7 +47,9 @@ class PathCheck:
         weights = self._weights[ids[known:]]
         for start in reversed(range(known)):
             link = links[start]
-            works = link in self._network.between(link.source, link.target)
+            if (works := self._works.get(ids[start])) is None:
+                works = link in self._network.between(link.source, link.target)
+                self._works[ids[start]] = works
             weights = [w for old in weights if works for w in self._metric.extensions(link, old)]
             self._weights[ids[start:]] = weights
         return weights

@@ -164,7 +164,8 @@ def loosened(bound: float) -> float:
     return math.nextafter(bound + abs(bound) * TOLERANCE, math.inf)
 
 
-@dataclass(frozen=True, order=True, slots=True)
+# Nobody changes one, but `frozen` would triple the cost of making the millions that a run needs.
+@dataclass(order=True, unsafe_hash=True, slots=True)
 class Label:
     """The weight of a route that takes several numbers to describe."""
 
@@ -188,7 +189,11 @@ class CompoundMetric(Metric):
         """`value`, for a route that exists."""
 
     def extend(self, link: Link, weight: Weight) -> Weight:
-        return weight if weight == self.unreachable else self.extend_label(link, weight)
+        return weight if weight.rank[0] == math.inf else self.extend_label(link, weight)
+
+    def extensions(self, link: Link, weight: Weight) -> list[Weight]:
+        extended = self.extend(link, weight)
+        return [] if extended.rank[0] == math.inf else [extended]
 
     def value(self, weight: Weight) -> Value:
         return None if weight == self.unreachable else self.label_value(weight)

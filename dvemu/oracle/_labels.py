@@ -54,8 +54,11 @@ def unbeaten_routes(
     too_far, order, beats = loosened(bound), count(), metric.beats
 
     def beaten(router: str, label: Weight) -> bool:
-        # The newest is the likeliest to beat it.
-        return any(beats(trail.weight, label) for trail in reversed(kept.get(router, ())))
+        # The newest is the likeliest to beat it. A loop is twice as quick as `any` here.
+        for trail in reversed(kept.get(router, ())):  # noqa: SIM110
+            if beats(trail.weight, label):
+                return True
+        return False
 
     queue: list[Any] = [((), (), next(order), start, Trail(metric.own))]
     while queue:
