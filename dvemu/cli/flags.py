@@ -19,6 +19,12 @@ from dvemu.scenario.overrides import takers
 
 F = TypeVar("F", bound=Callable[..., Any])
 Decorator = Callable[[F], F]
+_METAVARS = {
+    "TIME": "until gather period timeout garbage triggered hold_down pause max_delay default_delay",
+    "N": "seed budget max_hops width topology_seed",
+    "NAME": "timing horizon mode format decimal sheet encoding",
+    "BOOL": "directed header",
+}
 
 
 class Command(click.Command):
@@ -27,7 +33,7 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         topics: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 topics.setdefault(getattr(parameter, "topic", "Options"), []).append(record)
         for topic, records in topics.items():
             with formatter.section(topic):
@@ -65,8 +71,12 @@ def _declared(topic: str, owners: Iterable[tuple[str, Any]]) -> Decorator[Any]:
         n: f"{text}  [{', '.join(takers[n])}]" if takers[n] else text for n, text in helps.items()
     }
     return _together(
-        *(_flag(topic, options.flag(n), metavar="X", help=t) for n, t in texts.items())
+        *(_flag(topic, options.flag(n), metavar=_metavar(n), help=t) for n, t in texts.items())
     )
+
+
+def _metavar(name: str) -> str:
+    return next((word for word, names in _METAVARS.items() if name in names.split()), "X")
 
 
 def output_file(_: click.Context, __: click.Parameter, path: str | None) -> str | None:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from dvemu.oracle.disjoint import disjoint_paths
     from dvemu.oracle.iterations import steps
     from dvemu.oracle.k_paths import chong, k_shortest_paths
-    from dvemu.oracle.optimum import Optimum
     from dvemu.oracle.paths import Path
     from dvemu.oracle.pruning import a_prune
     from dvemu.oracle.quickest import path_table, path_time, quickest_paths
@@ -27,15 +26,15 @@ if TYPE_CHECKING:
     from dvemu.oracle.turns.transform import TurnGraph
 
 __all__ = [
-    "BudgetError", "NegativeCycleError", "Optimum", "Path", "PathCache", "SpectrumPlan",
+    "BudgetError", "NegativeCycleError", "Path", "PathCache", "SpectrumPlan",
     "TurnGraph", "a_prune", "bellman_ford", "best_paths", "chong", "constrained_paths",
     "dijkstra", "disjoint_paths", "edge_dijkstra", "filtered_graphs", "generic_dijkstra",
     "k_shortest_paths", "path_table", "path_time", "quickest_paths", "steps",
 ]  # fmt: skip
 
-# Every run needs `optimum`, and should not wait for the rest to be imported.
+# Imported on first use: every run needs `optimum.py`, and should not wait for these.
 _MODULES = (
-    "optimum", "paths", "_search", "shortest", "k_paths", "disjoint", "cache", "spectrum",
+    "paths", "_search", "shortest", "k_paths", "disjoint", "cache", "spectrum",
     "quickest", "iterations", "pruning", "constrained", "turns.edges",
 )  # fmt: skip
 

@@ -10,7 +10,8 @@ from hypothesis import given
 from dvemu import oracle
 from dvemu.metrics import make_metric
 from dvemu.network import Link, Network
-from dvemu.oracle import Optimum, optimum
+from dvemu.oracle import optimum
+from dvemu.oracle.optimum import Optimum
 from tests.oracle import brute
 from tests.oracle.every_metric import COMPOUND, SIMPLE, each
 

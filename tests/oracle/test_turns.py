@@ -17,6 +17,7 @@ from dvemu.errors import InputError
 from dvemu.metrics import make_metric
 from dvemu.network import Link, Network, Turn
 from dvemu.oracle.constrained import METHODS
+from dvemu.oracle.optimum import Optimum
 from dvemu.oracle.turns import apart
 from tests.oracle import brute, walks
 from tests.oracle.brute import SOURCE, TARGET, summary
@@ -64,7 +65,7 @@ def test_figure_1_as_a_limit_on_delay(name):
 @each([metric for metric in SIMPLE + COMPOUND if not metric.against_turns])
 @given(walks.networks())
 def test_the_optimum_is_the_best_of_all_walks(metric, network):
-    optimum = oracle.Optimum(network, metric, [TARGET])
+    optimum = Optimum(network, metric, [TARGET])
     weights = optimum.weights(TARGET)
     for source in set(network.routers) - {TARGET}:
         paths = optimum.labels(source, TARGET)

@@ -17,11 +17,12 @@ from dvemu.studies.compare import compare
 def command(
     context: click.Context, /, source: str, protocols: tuple[str, ...], as_json: bool, **given: Any
 ) -> None:
-    """Run one scenario under several protocols, by default all that fit.
+    """Run one scenario under several protocols.
 
-    The scenario's own protocol keeps its options, and the others have their defaults. A flag such
-    as --horizon goes to every protocol that has that option. The exit status is 1 if the oracle
-    rejects the tables of any, unless the scenario expects `agrees: false`.
+    By default all that fit take part. The scenario's own protocol keeps its options, and the
+    others have their defaults. A flag such as --horizon goes to every protocol that has that
+    option. The exit status is 1 if the oracle rejects the tables of any, unless the scenario
+    expects `agrees: false`.
 
     \b
     Examples:

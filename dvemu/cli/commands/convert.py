@@ -38,7 +38,9 @@ _EXTENSIONS = {f".{kind}": kind for kind in _WRITERS} | {".yml": "yaml", ".gv": 
 )  # fmt: skip
 @flags.scenario
 def command(source: str, output: str | None, to: str | None, **given: Any) -> None:
-    """Write SOURCE as a scenario that needs no other file, or its network as GraphML or DOT.
+    """Write SOURCE as a scenario, or as GraphML or DOT.
+
+    The scenario needs no other file. GraphML and DOT hold the network alone.
 
     \b
     Examples:

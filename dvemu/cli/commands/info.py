@@ -21,7 +21,7 @@ _RANGES = {name: SHOW[name] for name in ("cost", "delay", "bandwidth")}
 @flags.as_json
 @flags.reading
 def command(sources: tuple[str, ...], as_json: bool, **reading: Any) -> None:
-    """Say what was read from each SOURCE, and what had to be assumed.
+    """Say what was read from each SOURCE, and what was assumed.
 
     \b
     Examples:

@@ -23,6 +23,8 @@ def command(as_json: bool) -> None:
         ]
         terminal.print_json({"format": 1, "scenarios": listed})
         return
-    terminal.table(["name", "what it shows"], [(name, s.title) for name, s in scenarios.items()])
+    note = " (for `dvemu path` only)"  # A lesson that can be run says what to expect.
+    rows = [(name, s.title + ("" if s.expect else note)) for name, s in scenarios.items()]
+    terminal.table(["name", "what it shows"], rows)
     terminal.say("\nRun one with:")
     terminal.command("dvemu run count-to-infinity")

@@ -62,9 +62,10 @@ def command(
     as_json: bool,
     **given: Any,
 ) -> None:
-    """Ask the oracle for the best paths from FROM to TO, or to every router.
+    """Ask the oracle for the best paths.
 
-    SOURCE is whatever `dvemu run` takes. The oracle sees its network as it is before any event.
+    They lead from FROM to TO, or to every router. SOURCE is whatever `dvemu run` takes.
+    The oracle sees its network as it is before any event.
 
     \b
     Examples:
