@@ -36,7 +36,8 @@ class SimpleMetric(Metric):
         return total
 
     def same(self, ours: Any, theirs: Any) -> Array:
-        return np.asarray(np.isclose(ours, theirs, rtol=TOLERANCE, atol=0))
+        equal = np.asarray(ours == theirs)
+        return equal if equal.all() else np.asarray(np.isclose(ours, theirs, TOLERANCE, atol=0))
 
     def value(self, weight: float) -> Value:
         return None if math.isinf(weight) else units.tidy(weight)

@@ -22,7 +22,6 @@ from dvemu.network import Network
 from dvemu.options import option, or_none, positive
 from dvemu.protocols import vector
 from dvemu.protocols.router import Neighbour
-from dvemu.protocols.table import NOBODY
 from dvemu.protocols.vector import Vector, VectorRouter
 
 NEVER = math.inf
@@ -78,32 +77,38 @@ class Rip(VectorRouter):
     def learn(self, source: Neighbour, y: Array, weights: Array) -> None:
         if len(self.directory.destinations) > len(self.changed):
             self.grow()
-        table = self.forwarding
-        offers = weights + source.cost
-        np.putmask(offers, offers >= self.options.infinity, math.inf)
-        present = table.weight[y]
-        from_next_hop = table.next_hop[y] == source.number
+        offers, present = weights + source.cost, self.forwarding.weight[y]
+        from_next_hop = self.forwarding.next_hop[y] == source.number
         self.refreshed[y[from_next_hop]] = self.now
-        adopt = np.where(from_next_hop, offers != present, offers < present)
+        news = np.where(from_next_hop, offers != present, offers < present)
         if self.options.hold_down:
-            adopt &= self.lost[y] + self.options.hold_down <= self.now
-        if len(at := adopt.nonzero()[0]):
-            self.adopt(y[at], offers[at], source.number)
+            news &= self.lost[y] + self.options.hold_down <= self.now
+        if not len(at := news.nonzero()[0]):
+            return
+        y, offers = y[at], offers[at]
+        if offers.max() >= self.options.infinity:
+            alive = offers < self.options.infinity
+            self.invalidate(y[from_next_hop[at] & ~alive])
+            y, offers = y[alive], offers[alive]
+        self.adopt(y, offers, source.number)
 
     def adopt(self, y: Array, weights: Array, next_hop: int) -> None:
-        dead = weights == math.inf
-        self.forwarding.write(y, weights, np.where(dead, NOBODY, next_hop))
-        self.refreshed[y], self.lost[y] = self.now, -NEVER
-        if len(died := y[dead]):
-            self.refreshed[died], self.lost[died] = NEVER, self.now
-        self.changed[y] = self.has_news = True
-        if not self.timeout_set:
-            self.set_timeout_timer()
+        if len(y):
+            self.forwarding.write(y, weights, np.full(len(y), next_hop))
+            self.refreshed[y], self.lost[y] = self.now, -NEVER
+            self.changed[y] = self.has_news = True
+            if not self.timeout_set:
+                self.set_timeout_timer()
 
-    def invalidate(self, where: Array) -> None:
+    def invalidate(self, y: Array) -> None:
         """Start the deletion of live routes. A dead route never gets here again."""
-        if len(y := where.nonzero()[0]):
-            self.adopt(y, np.full(len(y), math.inf), NOBODY)
+        if len(y):
+            self.forwarding.withdraw(y)
+            self.refreshed[y], self.lost[y] = NEVER, self.now
+            self.changed[y] = self.has_news = True
+
+    def through(self, neighbour: str) -> Array:
+        return np.flatnonzero(self.forwarding.next_hop == self.directory.number[neighbour])
 
     # Links
 
@@ -113,12 +118,12 @@ class Rip(VectorRouter):
             self.send(neighbour, Request())
 
     def on_link_down(self, neighbour: str) -> None:
-        self.invalidate(self.forwarding.next_hop == self.directory.number[neighbour])
+        self.invalidate(self.through(neighbour))
 
     def on_link_change(self, neighbour: str) -> None:
         # It stored no vector, but the routes that it does have tell what the neighbour said.
         source, table = self.neighbours[neighbour], self.forwarding
-        y = np.flatnonzero(table.next_hop == source.number)
+        y = self.through(neighbour)
         heard = self.refreshed[y]
         self.learn(source, y, table.weight[y] - self.costs[neighbour])
         self.refreshed[y] = np.where(table.weight[y] < math.inf, heard, NEVER)  # Nobody spoke.
@@ -132,7 +137,8 @@ class Rip(VectorRouter):
             self.set_update_timer()
         elif name == "timeout":
             # The margin forgives the rounding between a deadline and the timer set for it.
-            self.invalidate(self.refreshed + self.options.timeout <= self.now + 1e-9)
+            expired = self.refreshed + self.options.timeout <= self.now + 1e-9
+            self.invalidate(np.flatnonzero(expired))
             self.set_timeout_timer()
         else:
             self.pausing = False

@@ -77,9 +77,9 @@ class Table:
         return changed
 
     def withdraw(self, destinations: Array) -> Routes:
-        """Make some entries unreachable."""
+        """Make some live entries unreachable."""
         zeros = np.zeros(len(destinations), np.int32)
-        return self.update(destinations, self._metric.filled(len(zeros)), zeros + NOBODY, zeros)
+        return self.write(destinations, self._metric.filled(len(zeros)), zeros + NOBODY, zeros)
 
     def entries(self, destinations: Array) -> Routes:
         at = destinations

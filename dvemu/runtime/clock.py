@@ -1,8 +1,8 @@
 """Virtual time: a clock that wakes each actor's trio task when its mail is due.
 
 trio runs the tasks that are ready in a random order, so that order must decide nothing. The
-clock wakes together only actors whose mail is due within the shortest link delay: whatever one
-of them sends arrives too late to matter to the others.
+clock wakes together only actors whose mail is due before anything that one of them might send
+could arrive.
 """
 
 import math
@@ -21,7 +21,8 @@ NEVER = math.inf
 
 
 class Clock:
-    def __init__(self, actors: Sequence[Actor], lookahead: float, gather: float) -> None:
+    def __init__(self, actors: Sequence[Actor], lookahead: Sequence[float], gather: float) -> None:
+        """`lookahead` has the least time that each actor's messages take."""
         self.now = 0.0  # the time of the latest step
         self.steps = 0
         self._actors = actors
@@ -97,11 +98,12 @@ class Clock:
         if first >= self._limit or self.steps >= self._last_step:
             return False
         # At a very late time, adding the lookahead may change nothing; hence `first` itself.
-        end = min(first + self._lookahead, self._limit)
-        alarms = self._alarms
+        alarms, end = self._alarms, self._limit
         while alarms and (alarms[0][0] < end or alarms[0][0] == first):
             time, number = heappop(alarms)
             if self._alarm[number] == time:
+                if time + self._lookahead[number] < end:
+                    end = time + self._lookahead[number]
                 self._alarm[number] = NEVER
                 self._turn[number] = time
                 self._busy_until[number] = time + self._gather

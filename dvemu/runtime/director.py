@@ -32,7 +32,7 @@ class Director(ABC):
         self.world = World(scenario)
         self.agenda = Agenda(scenario.events)
         self.progress = progress
-        self.longest_delay = pacing.delay_range(scenario)[1]
+        self.longest_delay = pacing.longest_delay(scenario)
         self.until = NEVER if scenario.until is None else scenario.until
         self.start = 0.0  # of the present phase
         self.now = 0.0

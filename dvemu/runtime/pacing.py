@@ -1,6 +1,6 @@
 """How fast a scenario's run moves, when it has settled, and when to give up on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from dvemu.network import Link
@@ -32,15 +32,30 @@ def gather_time(scenario: Scenario) -> float:
     return min(LONGEST_GATHER, GATHER_PER_ROUTER * len(scenario.network.routers))
 
 
-def delay_range(scenario: Scenario) -> tuple[float, float]:
-    """The least and the most time from sending a message to its being read, losses apart."""
+def least_delays(scenario: Scenario) -> list[float]:
+    """For each router, a time that none of its messages can beat."""
+    index = scenario.network.index
+    least = [1.0] * len(index)
+    for link in _every_link(scenario) if scenario.timing == "async" else ():
+        for end in (index[link.source], index[link.target]):
+            least[end] = min(least[end], link_delay(link))
+    return least
+
+
+def longest_delay(scenario: Scenario) -> float:
+    """The most time from sending a message to its being read, losses apart."""
     if scenario.timing == "rounds":
-        return 1.0, 1.0
-    later = (
-        Link("", "", delay=e.changes["delay"]) for e in scenario.events if "delay" in e.changes
-    )
-    delays = [link_delay(link) for link in (*scenario.network.links, *later)] or [1.0]
-    return min(delays), max(delays) * (1 + scenario.jitter) + gather_time(scenario)
+        return 1.0
+    slowest = max(map(link_delay, _every_link(scenario)), default=1.0)
+    return slowest * (1 + scenario.jitter) + gather_time(scenario)
+
+
+def _every_link(scenario: Scenario) -> Iterator[Link]:
+    """The links as they begin, and with each delay that an event will give them."""
+    yield from scenario.network.links
+    for event in scenario.events:
+        if "delay" in event.changes:
+            yield Link(event.routers[0], event.routers[1], delay=event.changes["delay"])
 
 
 def message_budget(scenario: Scenario) -> int:

@@ -6,7 +6,7 @@ from dvemu.runtime.actor import Actor
 from dvemu.runtime.channel import Channel
 from dvemu.runtime.clock import Clock
 from dvemu.runtime.mail import COLD_START, MESSAGE, WORLD, Letter
-from dvemu.runtime.pacing import delay_range, gather_time
+from dvemu.runtime.pacing import gather_time, least_delays
 from dvemu.runtime.trace import Sent, Trace
 from dvemu.runtime.world import Effect, Notice, World
 from dvemu.scenario import Scenario
@@ -31,7 +31,7 @@ class MemoryPost:
         for name, channels in zip(routers, self.channels, strict=True):
             for receiver, channel in channels.items():
                 channel.use(world.carriers(name, receiver))
-        self.clock = Clock(self.actors, delay_range(scenario)[0], gather_time(scenario))
+        self.clock = Clock(self.actors, least_delays(scenario), gather_time(scenario))
 
     def send(self, sender: Actor, receiver: str, message: Any) -> None:
         self.messages += 1

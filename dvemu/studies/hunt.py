@@ -18,7 +18,7 @@ from dvemu.emulate import emulate
 from dvemu.events import Event
 from dvemu.network import Network
 from dvemu.runtime.blame import RouterError
-from dvemu.runtime.pacing import delay_range
+from dvemu.runtime.pacing import longest_delay
 from dvemu.scenario import Scenario, scenario_to_dict
 from dvemu.studies import faults
 from dvemu.studies.shrink import shrink
@@ -204,7 +204,7 @@ def _handfuls(
     scenario: Scenario, pool: list[Event], settled_at: float, random: Random
 ) -> Iterator[Scenario]:
     """A few events each, one after the other has settled or else hard on its heels."""
-    rounds, hop = scenario.timing == "rounds", delay_range(scenario)[1]
+    rounds, hop = scenario.timing == "rounds", longest_delay(scenario)
     tried = {repr([event]) for event in pool} if rounds else set()
     repeats = 0
     for seed in count(scenario.seed + 1):

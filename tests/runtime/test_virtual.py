@@ -117,7 +117,7 @@ def test_neither_task_order_nor_hash_order_reaches_the_output(tmp_path):
 
 def test_waking_actors_together_changes_nothing(monkeypatch):
     together = list(trace_records(dvemu.run("backbone")))
-    monkeypatch.setattr("dvemu.runtime.post.delay_range", lambda _: (0, 1))
+    monkeypatch.setattr("dvemu.runtime.post.least_delays", lambda _: [0] * 11)
     assert list(trace_records(dvemu.run("backbone"))) == together
 
 

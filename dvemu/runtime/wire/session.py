@@ -96,7 +96,7 @@ class Session:
         self._post.ports = {directory.routers[port.network]: port for port in self._ports}
         self._inbox, self._jobs = trio.open_memory_channel[Job](INBOX)
         self._until = math.inf if scenario.until is None else scenario.until
-        self._longest_delay = pacing.delay_range(scenario)[1]
+        self._longest_delay = pacing.longest_delay(scenario)
         self._last_event = self._next_look = 0.0
         self._late = False
         self._check_subnets(planned)
