@@ -99,7 +99,8 @@ class Stream:
         self.stalled = self.stalled + 1 if self._unacknowledged else 0
         if self.stalled and self.stalled % RESEND == 0:
             self.resent += len(self._unacknowledged)
-            return [self._frame(*waiting) for waiting in self._unacknowledged.items()]
+            again = [self._frame(*waiting) for waiting in self._unacknowledged.items()]
+            return [*again, self._frame()]  # If those are too large to pass, this shows we live.
         beat = self._heartbeats and self._idle >= HEARTBEAT
         return [self._frame()] if self._owed or beat else []
 
