@@ -44,9 +44,10 @@ def guarded(router: type[Router]) -> type[Router]:
         self._notes.longest_run = max(self._notes.longest_run, self._notes.timers.get(name, 0))
         router.on_timer(self, name)
 
-    members = {name: _hosted(getattr(router, name)) for name in HANDLERS}
+    members: dict[str, Any] = {name: _hosted(getattr(router, name)) for name in HANDLERS}
     members |= {"__init__": __init__, "on_timer": _hosted(on_timer)}
-    return type(router.__name__, (router, _Checks), {**members, "__module__": router.__module__})
+    members |= {"__module__": router.__module__, "__qualname__": router.__qualname__}
+    return type(router.__name__, (router, _Checks), members)
 
 
 def _own_members(router: type[Router]) -> dict[str, Any]:

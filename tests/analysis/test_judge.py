@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import dvemu
 from dvemu.analysis.findings import Incident
+from dvemu.protocols import Protocol
 from dvemu.protocols.bellman_ford import BellmanFord
 from dvemu.render.records import trace_records
 from tests.helpers import scenarios
@@ -22,7 +23,7 @@ def judged(routes, links=("A B", "B D", "A C", "C D", "B C 5"), **options):
             if self.name in routes:
                 self.set_route("D", *routes[self.name])
 
-    result = run(list(links), protocol=Claims, destinations=["D"], **options)
+    result = run(list(links), protocol=Protocol("unguarded", Claims), destinations=["D"], **options)
     return {mismatch.router: mismatch.cause for mismatch in result.phases[0].mismatches}
 
 
