@@ -33,13 +33,15 @@ def duration(scenario: Scenario, time: float) -> str:
 
 def settings(scenario: Scenario) -> str:
     """The protocol, metric and timing, such as `rip (infinity 64), metric hops, in rounds`."""
-    protocol, metric = scenario.protocol, scenario.metric
-    of_metric = {name: getattr(metric, name) for name in options.declared(metric)}
+    protocol = _with_options(scenario.protocol.name, dict(scenario.protocol.given))
     timing = "in rounds" if scenario.timing == "rounds" else f"async, seed {scenario.seed}"
-    return (
-        f"{_with_options(protocol.name, dict(protocol.given))}, "
-        f"metric {_with_options(metric.name, of_metric)}, {timing}"
-    )
+    return f"{protocol}, {metric_settings(scenario)}, {timing}"
+
+
+def metric_settings(scenario: Scenario) -> str:
+    metric = scenario.metric
+    chosen = {name: getattr(metric, name) for name in options.declared(metric)}
+    return f"metric {_with_options(metric.name, chosen)}"
 
 
 def _with_options(name: str, chosen: dict[str, object]) -> str:

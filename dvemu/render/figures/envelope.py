@@ -45,7 +45,7 @@ def envelope(subject: Subject) -> Figure:
     second, y_label = fitting("Time to deliver", SECONDS, slowest)
 
     about = f"The quickest path from {style.label(source)} to {style.label(target)}"
-    figure = subject.figure(about, (7.2, max(3.9, 1.5 + 0.6 * len(rows))))
+    figure = subject.figure(about, (7.2, max(3.9, 1.5 + 0.6 * len(rows))), of_run=False)
     axes = figure.subplots()
     spaced = np.geomspace if wide else np.linspace
     keys: list[tuple[Artist, str]] = []

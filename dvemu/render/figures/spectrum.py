@@ -27,7 +27,8 @@ def spectrum(subject: Subject) -> Figure:
     about = f"{plural(len(every), 'efficient label')} {ends}"
     if len(paths) < len(every):
         about = f"The {len(paths)} cheapest of {about}"
-    figure = subject.figure(about, (7.2, 1.1 + len(paths) * (0.36 if len(paths) < 12 else 0.22)))
+    height = 1.1 + len(paths) * (0.36 if len(paths) < 12 else 0.22)
+    figure = subject.figure(about, (7.2, height), of_run=False)
     axes = figure.subplots()
 
     rows = range(len(paths))

@@ -63,8 +63,10 @@ class Subject:
         spans = self.result.trace.spans
         return [Optimum(s.network, metric, [destination]).weights(destination) for s in spans]
 
-    def figure(self, about: str, size: tuple[float, float]) -> Figure:
-        about += f", under {words.settings(self.scenario)}"
+    def figure(self, about: str, size: tuple[float, float], of_run: bool = True) -> Figure:
+        """A figure that is not `of_run` shows the oracle's answer, whatever the protocol."""
+        settings = words.settings if of_run else words.metric_settings
+        about += f", under {settings(self.scenario)}"
         return headed(self.scenario, self.title, about, size)
 
 
