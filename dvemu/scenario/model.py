@@ -14,6 +14,7 @@ from dvemu.options import one_of, option, or_none, positive
 from dvemu.protocols import Protocol, protocol_named
 
 EXPECTATIONS = ("agrees", "count_to_infinity", "loops")
+LATEST_EVENT = 1e9  # Beyond it, a float cannot tell one microsecond from the next.
 MAX_ROUTES = 50_000_000  # routers × destinations; each takes some 100 bytes at the peak
 
 
@@ -74,6 +75,8 @@ class Scenario:
 
     def _check_event(self, event: Event) -> None:
         event.check(self.network)
+        if event.at is not None and event.at > LATEST_EVENT:
+            raise InputError(f"`at: {event.at:g}` is too late", f"Use {LATEST_EVENT:g} at most.")
         if event.at is not None and self.timing == "rounds" and event.at % 1:
             problem = f"`at: {units.show_number(event.at)}` lies between two rounds"
             raise InputError(problem, "Use a whole number, or `timing: async`.")

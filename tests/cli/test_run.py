@@ -84,6 +84,7 @@ def test_a_mismatch_or_an_unmet_expectation_exits_1(tmp_path):
         ("links:\n - A B nan", ["line 2", "nan"]),
         ("metric: widest\nlinks:\n - A B", ["line 3", "bandwidth"]),
         ("links: [A B]\ntiming: rounds\nevents:\n - {at: 1.5, crash: A}", ["line 4", "whole"]),
+        ("links: [A B]\nevents:\n - {at: 1e15, crash: A}", ["line 3", "too late"]),
         ("", ["empty"]),
         ("links: [A B", ["line"]),
     ],
