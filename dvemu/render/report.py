@@ -15,6 +15,7 @@ from dvemu.scenario import Scenario
 from dvemu.units import plural
 
 SMALL = 8  # routers; up to here the report shows every step, whether or not anything counted
+MOST_NOTES = 4
 MOST_PHASES = 10
 MOST_MISMATCHES = 4
 
@@ -55,6 +56,9 @@ def _print_heading(scenario: Scenario) -> None:
         size += ": " + ", ".join(_link(scenario, link) for link in network.links)
     say()
     say(("Network   ", FAINT), size, indent=10)
+    if network.notes:
+        more = " `dvemu info` has the rest." * (len(network.notes) > MOST_NOTES)
+        say(("Assumed   " + " ".join(network.notes[:MOST_NOTES]) + more, FAINT), indent=10)
     say(("Protocol  ", FAINT), words.settings(scenario), indent=10)
 
 

@@ -96,6 +96,12 @@ def test_bad_input_exits_2_with_the_place_and_the_mend(tmp_path, text, words):
     assert all(word in outcome.err for word in ["bad.yaml", *words]), outcome.err
 
 
+def test_the_report_says_what_the_reader_assumed(tmp_path):
+    (tmp_path / "links.csv").write_text("from,to,cost\nA,B,\nB,C,4\n")
+    [note] = dvemu.load_network(tmp_path / "links.csv").notes
+    assert note in " ".join(invoke("run", tmp_path / "links.csv").out.split())
+
+
 def test_an_output_file_is_checked_before_the_run(tmp_path):
     assert invoke("run", "backbone", "--trace", tmp_path / "no" / "t.jsonl").status == 2
 
