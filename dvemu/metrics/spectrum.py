@@ -6,6 +6,7 @@ unit, then higher last unit, and a label never sorts before one that beats it.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from dvemu import units
 from dvemu.metrics.base import CompoundMetric, Label, Value, add
@@ -54,23 +55,24 @@ class Spectrum(CompoundMetric):
         return "turns let a route cross a link twice, and it cannot take the same units twice"
 
     def extend_label(self, link: Link, label: Label) -> Label:
-        runs = self._runs_left(link, label)
-        return spectrum_label(add(link.cost, label.rank[0]), *runs) if runs else self.unreachable
+        runs = _runs_left(link.units or 0, label.state, self.width)
+        if not runs:
+            return self.unreachable
+        ends = tuple(end for run in runs for end in run[:2])
+        return Label((add(link.cost, label.rank[0]),), (*ends, END))
 
     def extensions(self, link: Link, weight: Label) -> list[Label]:
         """One label for each run of units."""
-        cost = add(link.cost, weight.rank[0])
-        return [spectrum_label(cost, run) for run in self._runs_left(link, weight)]
-
-    def _runs_left(self, link: Link, label: Label) -> list[Run]:
-        free = (link.units or 0) & _mask(label)
-        return [(a, b) for a, b in units.unit_ranges(free) if b - a + 1 >= self.width]
+        rank = (add(link.cost, weight.rank[0]),)
+        return [Label(rank, run) for run in _runs_left(link.units or 0, weight.state, self.width)]
 
     def beats(self, one: Label, other: Label) -> bool:
         ours, theirs = one.state, other.state
-        if len(ours) == len(theirs) == 3:  # one run each, as `extensions` leaves them
-            return ours[0] <= theirs[0] and ours[1] <= theirs[1] and one.rank <= other.rank
-        return one.rank <= other.rank and not _mask(other) & ~_mask(one)
+        if ours[0] > theirs[0] or one.rank > other.rank:
+            return False
+        if ours[2] == theirs[2] == END:  # one run each, as `extensions` leaves them
+            return ours[1] <= theirs[1]
+        return not _mask(other) & ~_mask(one)
 
     def label_value(self, label: Label) -> Value:
         return units.tidy(label.rank[0])
@@ -84,3 +86,10 @@ class Spectrum(CompoundMetric):
 
 def _mask(label: Label) -> int:
     return sum(run_mask(*run) for run in runs_of(label))
+
+
+@lru_cache(maxsize=1 << 16)  # A search asks the same of a link for many costs.
+def _runs_left(free: int, state: tuple[float, ...], width: int) -> list[tuple[float, ...]]:
+    """The state of each run that is wide enough, of the units that are `free` and in `state`."""
+    runs = units.unit_ranges(free & _mask(Label((), state)))
+    return [spectrum_label(0, run).state for run in runs if run[1] - run[0] + 1 >= width]
