@@ -140,10 +140,7 @@ def test_a_closed_pipe_is_no_error(more):
 def test_a_long_run_shows_progress_and_ctrl_c_ends_it():
     ours, theirs = pty.openpty()
     endless = [*DVEMU, "run", "backbone", "--period", "1", "--until", "1e12"]
-    with subprocess.Popen(
-        endless, stderr=theirs, env=os.environ | {"TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:  # fmt: skip
+    with subprocess.Popen(endless, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as process:
         shown = b""
         while b"messages" not in shown and select.select([ours], [], [], 60)[0]:
             shown += os.read(ours, 4096)

@@ -109,7 +109,7 @@ def test_a_request_cannot_name_code(port, tmp_path):
 def test_a_run_that_takes_too_long_is_stopped():
     bench = Bench(load_scenario("count-to-infinity"), time_limit=0.2)
     with pytest.raises(InputError, match="took more than 200 ms"):
-        bench.run({"protocol": "rip", "events": [{"at": 1e12, "crash": "A"}]})
+        bench.run({"protocol": "rip", "events": [{"at": 1e9, "crash": "A"}]})
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
