@@ -146,7 +146,6 @@ def test_the_command_serves_until_it_is_interrupted():
     command = [sys.executable, "-m", "dvemu", "serve", "count-to-infinity", "--port", "0"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:  # fmt: skip
         try:
             port = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline())[1]

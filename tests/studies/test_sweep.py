@@ -92,7 +92,6 @@ def test_an_interrupted_sweep_keeps_its_rows_and_leaves_no_worker(ending):
     with subprocess.Popen(
         [sys.executable, "-m", "dvemu", *command],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         try:
             while process.poll() is None and not (Path("out.csv").exists() and len(rows()) == 2):
