@@ -14,6 +14,7 @@ from dvemu.errors import InputError, quote, suggest
 T = TypeVar("T")
 Parser = Callable[[object], Any]
 REQUIRED: Any = dataclasses.MISSING
+AUTO = "auto"
 
 
 def option(default: Any, parse: Parser, help: str) -> Any:
@@ -64,6 +65,10 @@ def one_of(*choices: str, **synonyms: str) -> Callable[[object], str]:
 
 def or_none(parse: Callable[[object], T]) -> Callable[[object], T | None]:
     return lambda text: None if key(text) in ("none", "null", "~", "off") else parse(text)
+
+
+def or_auto(parse: Callable[[object], T]) -> Callable[[object], T | str]:
+    return lambda text: AUTO if key(text) == AUTO else parse(text)
 
 
 def positive(parse: Callable[[object], T]) -> Callable[[object], T]:

@@ -14,23 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from dvemu import options, units
+from dvemu import units
 from dvemu.errors import InputError
 from dvemu.metrics import Array, Metric
 from dvemu.network import Network
-from dvemu.options import option, or_none, positive
+from dvemu.options import AUTO, option, or_auto, or_none, positive
 from dvemu.protocols import vector
 from dvemu.protocols.heard import Heard
 from dvemu.protocols.router import Neighbour
 from dvemu.protocols.table import NOBODY, Routes
 from dvemu.protocols.vector import Vector, VectorRouter
 
-AUTO = "auto"
 LAST = np.iinfo(np.int32).max
-
-
-def _hop_limit(text: object) -> int | str | None:
-    return AUTO if options.key(text) == AUTO else or_none(positive(units.whole))(text)
 
 
 class BellmanFord(VectorRouter):
@@ -41,7 +36,9 @@ class BellmanFord(VectorRouter):
             None, or_none(positive(units.amount)), "A value this large is unreachable."
         )
         max_hops: int | str | None = option(
-            AUTO, _hop_limit, "A route dies past this many hops; `none` counts no hops."
+            AUTO,
+            or_auto(or_none(positive(units.whole))),
+            "A route dies past this many hops; `none` counts no hops.",
         )
         period: float | None = option(
             None, or_none(positive(units.seconds)), "Also send the whole vector this often."

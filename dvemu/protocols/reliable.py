@@ -8,24 +8,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from dvemu import options, units
+from dvemu import units
 from dvemu.errors import InputError
 from dvemu.metrics import Metric, Weight
 from dvemu.network import Network
+from dvemu.options import AUTO, option, or_auto, or_none
 from dvemu.protocols.router import Router
 from dvemu.protocols.table import Directory
-
-AUTO = "auto"
-
-
-def _pause(text: object) -> float | str | None:
-    return AUTO if options.key(text) == AUTO else options.or_none(units.seconds)(text)
 
 
 @dataclass(frozen=True)
 class Pacing(Router.Options):
-    pause: float | str | None = options.option(
-        AUTO, _pause, "The least time between announcements; `auto` is the slowest link's delay."
+    pause: float | str | None = option(
+        AUTO,
+        or_auto(or_none(units.seconds)),
+        "The least time between announcements; `auto` is the slowest link's delay.",
     )
 
 

@@ -177,11 +177,7 @@ class Rip(VectorRouter):
         whole = Vector(y, self.forwarding.weight[y])
         next_hops, horizon = self.forwarding.next_hop[y], self.options.horizon
         for neighbour in neighbours:
-            message = whole
-            if horizon == "poison":
-                message = whole.poisoned(next_hops == neighbour.number, math.inf)
-            elif horizon == "split":
-                message = whole.only(next_hops != neighbour.number)
+            message = whole.within(horizon, next_hops == neighbour.number, math.inf)
             if neighbour.listens and len(message.destinations):
                 self.send(neighbour.name, message)
 

@@ -37,6 +37,12 @@ class Vector:
         weights[where] = unreachable
         return Vector(self.destinations, weights, self.hops, self.complete)
 
+    def within(self, horizon: str, through: Array, unreachable: Weight) -> "Vector":
+        """What a neighbour hears, given which of the routes lead `through` it."""
+        if horizon == "poison":
+            return self.poisoned(through, unreachable)
+        return self.only(~through) if horizon == "split" else self
+
 
 class VectorRouter(Router):
     """A router whose messages are Vectors, and which writes its table an array at a time."""

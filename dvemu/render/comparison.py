@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from dvemu.protocols.reliable import AUTO
+from dvemu.options import AUTO
 from dvemu.render import terminal, words
 from dvemu.render.terminal import BAD, FAINT, GOOD, STRONG, Part, say
 from dvemu.scenario import Scenario

@@ -8,6 +8,7 @@ from dvemu.analysis.findings import Mismatch, Phase
 from dvemu.analysis.focus import find_focus
 from dvemu.analysis.result import Result
 from dvemu.network import Link
+from dvemu.options import flag
 from dvemu.render import advice, grids, terminal, words
 from dvemu.render.terminal import BAD, FAINT, GOOD, STRONG, say
 from dvemu.runtime.pacing import message_budget
@@ -35,7 +36,7 @@ def print_report(result: Result, tables: bool = True, typed: Sequence[str] = ())
         say(("Try next", STRONG), f": {idea.reason}.")
         if idea.flags[0] == "--protocol":  # The new one may not take the old one's options.
             for name in result.scenario.protocol.given:
-                typed = _without("--" + name.replace("_", "-"), typed)
+                typed = _without(flag(name), typed)
         terminal.command(shlex.join([*_without(idea.flags[0], typed), *idea.flags]))
 
 

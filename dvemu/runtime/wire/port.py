@@ -152,11 +152,7 @@ class Port:
     def _within_horizon(self, columns: Array, weights: Array) -> list[Entry]:
         """On a shared network, the horizon hides what was learned from any of its peers."""
         from_here = np.isin(self.actor.table.next_hop[columns], list(self.peers))
-        vector = Vector(columns, weights)
-        if self._options.horizon == "poison":
-            vector = vector.poisoned(from_here, math.inf)
-        elif self._options.horizon == "split":
-            vector = vector.only(~from_here)
+        vector = Vector(columns, weights).within(self._options.horizon, from_here, math.inf)
         return self._prefixes.entries(vector.destinations, vector.weights)
 
     def _queue(self, entries: list[Entry], to: Address) -> None:
